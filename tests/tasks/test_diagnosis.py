@@ -98,6 +98,18 @@ def test_two_slips_are_both_found():
     assert re.findall(r"Look at line (\d)", message) == ["2", "4"]
 
 
+def test_the_second_of_two_slips_is_quoted_without_the_mend_of_the_first():
+    code = MEAN.replace("(x[n] - leaving) / m", "x[n + 1] - leaving / m")
+    message = diagnosed("difference.find_the_bug", code)[0].message.partition("Look at")[2]
+    assert "off by one" in message and "brackets" in message and "x[n]" not in message
+
+
+def test_code_is_quoted_as_it_was_written():
+    code = GAIN.replace("20 * np.log10(g * abs(z - 1) / abs(z - p))", "10 * np.log10(ρ)")
+    code = code.replace("    return", "    ρ = (g*abs(z - 1)/abs(z - p))^2\n    return")
+    assert "In `(g*abs(z - 1)/abs(z - p))^2`, `^` is" in diagnosed("dc.gain", code)[0].message
+
+
 def test_a_slip_in_a_helper_from_another_cell_is_found():
     helper = "# My own\ndef half_sum(a, b):\n    return a + b / 2"
     verdict, _ = diagnosed("dc.gain", helper, GAIN.replace("(1 + p) / 2", "half_sum(1, p)"))
@@ -201,6 +213,8 @@ def test_trials_leave_no_trace(capsys, tmp_path):
         "x = signal.butter(300, 0.2, output='sos')",
         "x = np.save('never', 1)",
         "x = input()",
+        "breakpoint()",
+        "from scipy.io import wavfile\nwavfile.write('never.wav', 8000, np.ones(3))",
     ],
 )
 def test_a_copy_that_runs_away_is_abandoned(code):

@@ -49,6 +49,14 @@ _FACTORS = {
 }
 _SIGNS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.FloorDiv: "//"}
 _SIGNS |= {ast.Pow: "**", ast.Mod: "%", ast.BitAnd: "&", ast.BitOr: "|", ast.BitXor: "^"}
+# The sign that was written, the one that was meant, and the kind of that slip.
+_MIXED_UP_SIGNS = {
+    ("+", "-"): "sign",
+    ("-", "+"): "sign",
+    ("/", "//"): "not a whole number",
+    ("//", "/"): "rounded too early",
+    ("^", "**"): "^ for a power",
+}
 _COMPARISONS = [ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.Eq, ast.NotEq]
 _COUNTING = {"range", "arange", "zeros", "ones", "linspace", "deque", "max", "min"}
 
@@ -260,10 +268,9 @@ def _arithmetic(node: Any, parent: Any) -> Iterator[Change]:
         return
     for other in ("&", "|", "**") if sign in "&|^" else ("+", "-", "*", "/", "//", "**"):
         if other != sign:
-            kinds = {"+-": "sign", "-+": "sign", "///": "not a whole number"}
-            kind = "rounded too early" if sign == "//" and other == "/" else kinds.get(sign + other)
+            kind = _MIXED_UP_SIGNS.get((sign, other), "wrong operator")
             kind = "* for a power" if (sign, other, right) == ("*", "**", "2") else kind
-            yield kind or "wrong operator", f"{left} {other} {right}"
+            yield kind, f"{left} {other} {right}"
     if sign not in "+*&|":
         yield "upside down" if sign == "/" else "wrong way round", f"{right} {sign} {left}"
     for kept, dropped in [(left, right), (right, left)]:

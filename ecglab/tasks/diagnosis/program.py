@@ -24,11 +24,14 @@ import numpy as np
 processor_time = time.perf_counter if sys.platform == "emscripten" else time.process_time
 
 _COMPUTING = re.compile(
-    r"(_trial|builtins|numpy|scipy|c?math|statistics|fractions|copy|dataclasses|itertools"
-    r"|_?(collections|functools|operator|bisect)|ecglab(?!\.(io|explore|datasets.download)))\b"
+    r"(_trial|builtins|numpy|scipy(?!\.(io|datasets))|c?math|statistics|fractions|copy|dataclasses"
+    r"|itertools|_?(collections|functools|operator|bisect)"
+    r"|ecglab(?!\.(io|explore|board|course|datasets.download)))\b"
 )
 _SHOWING = re.compile(r"builtins\.print|matplotlib|IPython|ecglab\.(plot|tasks\.display)")
-_REFUSED = re.compile(r"save|dump|tofile|memmap|set_|seed|input|exec|eval|globals|[a-z]+attr$|__")
+_REFUSED = re.compile(
+    r"save|dump|tofile|memmap|set_|seed|input|breakpoint|exec|eval|globals|[a-z]+attr$|__"
+)
 _WATCHED = re.compile(r"^scipy|^ecglab|poly|linalg|roots")  # these can be slow at any size
 _ON_ONE_NUMBER = {"round", "int", "float", "abs", "min", "max", "append"}
 HIGHEST_ORDER = 100  # the time to find roots goes as its cube
@@ -61,6 +64,14 @@ class Program:
     def line(self, number: int) -> tuple[int, str]:
         """Return the number in its own cell, and the text, of one of the tree's lines."""
         return number % _LINES_A_CELL, self._lines[number].strip()
+
+    def quote(self, node: Any) -> str:
+        """Return a node's code as the student wrote it, or "" if an edit has been made in it."""
+        if node not in ast.walk(self.tree):
+            return ""
+        if node.end_lineno > node.lineno:
+            return ast.unparse(node).split("\n")[0]
+        return self._lines[node.lineno].encode()[node.col_offset : node.end_col_offset].decode()
 
     def allow(self, seconds: float) -> None:
         """From now, give the copies this much of the processor's time."""

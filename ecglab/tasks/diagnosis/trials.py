@@ -230,10 +230,11 @@ class _Trials:
         for step in steps:
             nodes: set[Any] = {n if len(e.changes) > 1 else e.node for e in step for n in e.changes}
             lines = [self.program.line(number) for number in sorted({n.lineno for n in nodes})]
-            code = {ast.unparse(node).split("\n")[0].replace("_np.", "np.") for node in nodes}
+            code = {self.program.quote(node) for node in nodes}
             repeated = len(step[0].changes) > 1
             part = "more than one part of this" if repeated else "one part of this"
-            sentence = KINDS[step[0].kind].format(f"`{code.pop()}`" if len(code) == 1 else part)
+            part = f"`{code.pop()}`" if len(code) == 1 and all(code) else part
+            sentence = KINDS[step[0].kind].format(part)
             numbers = (" and " if repeated else " or ").join(str(number) for number, _ in lines)
             quoted = indented("\n".join(text for _, text in lines))
             told.append(
