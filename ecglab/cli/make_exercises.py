@@ -76,7 +76,7 @@ def _require_fresh(stale: list[Path], orphans: list[Path]) -> None:
 def _write(texts: dict[Path, str], force: bool) -> None:
     if not force and (used := [path for path in texts if _holds_work(path)]):
         raise EcglabError(
-            f"Someone has worked in {_listed(used)}, so nothing was written. Move that work "
+            f"There may be someone's work in {_listed(used)}, so nothing was written. Move it "
             "elsewhere, or add --force to lose it."
         )
     for path, text in texts.items():
@@ -89,7 +89,7 @@ def _holds_work(path: Path) -> bool:
     try:
         return any(map(_was_used, json.loads(_saved_text(path))["cells"]))
     except (ValueError, TypeError, KeyError, AttributeError):
-        return False
+        return bool(_saved_text(path).strip())  # a damaged notebook may still hold answers
 
 
 def _was_used(cell: dict[str, Any]) -> bool:

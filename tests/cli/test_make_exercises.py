@@ -97,6 +97,13 @@ def test_a_students_work_is_kept_unless_forced(course, sign):
     assert nbformat.read(path, 4).cells[0].source == "rate = ..."
 
 
+def test_a_sheet_that_cannot_be_read_is_kept(course):
+    write(new_code_cell(VALUE))
+    (course / "exercises").mkdir()
+    (path := course / "exercises" / "01.ipynb").write_text('{"cells": [{"source": "rate = 75')
+    assert make().exit_code == 1 and "75" in path.read_text()
+
+
 @pytest.mark.parametrize(
     "source",
     ["### BEGIN SOLUTION\nsecret", "secret\n### END SOLUTION", f"# BEGIN SOLUTION\n{VALUE}"],
