@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ecglab.assignments.forms import as_arguments, stages_of
+from ecglab.assignments.forms import stages_of
 from ecglab.assignments.handout import FORMAT, pack
 from ecglab.assignments.source import Source
 from ecglab.assignments.variant import Request, Section, Variant
@@ -127,9 +127,9 @@ def _worked(request: Request) -> str:
     part = request.part
     why = textwrap.wrap(request.why, 98, initial_indent="# ", subsequent_indent="# ")
     if part.form.kind == "function":
-        pairs = zip(part.form.calls, part.value, strict=True)
-        table = {repr(as_arguments(call)): output for call, output in pairs}
-        value = f"lambda *given: {table}[repr(list(given))]  # for the calls that count"
+        table = dict(zip(map(str, part.form.calls), part.value, strict=True))
+        call = "str([np.array(each).tolist() for each in given])"
+        value = f"lambda *given: {table}[{call}]  # for the calls that count"
     elif part.form.kind == "filter":
         stages = stages_of(request.worked)
         made = [f"filters.Filter({b}, {a}, fs={part.form.fs!r})" for b, a in stages]

@@ -201,7 +201,8 @@ class Variant:
         if isinstance(value, str):
             if value not in options:
                 raise EcglabError(f"The answer {value!r} must be one of options=[...].")
-            part = Part(name, points, Form("choice", options=list(options)), value, slips=slips)
+            value, options = str(value), list(map(str, options))  # rng.choice gives np.str_
+            part = Part(name, points, Form("choice", options=options), value, slips=slips)
             return self._add(part, f"{ask}: one of `{'`, `'.join(map(repr, options))}`", why, value)
 
         def plain(value: ArrayLike) -> Any:
@@ -355,6 +356,8 @@ class Variant:
             name, points, Form("function", calls=plain), outputs(right), tolerance, relative
         )
         part = replace(part, slips=[replace(slip, value=outputs(slip.value)) for slip in slips])
+        if any(isinstance(argument, list) for call in plain for argument in call):
+            words += ". It must not change an array that it is given"
         self._add(part, ask, why, right, words)
 
     def written(self, question: str, *, points: float, model_answer: str, rubric: str) -> None:

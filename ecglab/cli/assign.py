@@ -61,6 +61,7 @@ def command(assignment: str, roster: Path, output: Path) -> None:
                 click.echo(f"Note: {parts[0].name} has the same answer for everyone.")
     click.echo(f"Post that folder only. Keep the rest of {output} private, and back it up.")
     key = folder.key(folder.entries[0])
-    points = sum(task.points for task in key.tasks) + sum(each.points for each in key.questions)
+    points = key.points + sum(question.points for question in key.questions)
     click.echo(f"Make the platform's column out of {points:g} points, written answers included.")
-    click.echo(f"To mark: ecglab grade DOWNLOAD --assignment {output} --gradebook FILE -o MARKED")
+    typed = f'"{output}"' if " " in str(output) else output
+    click.echo(f"To mark: ecglab grade DOWNLOAD --assignment {typed} --gradebook FILE -o MARKED")

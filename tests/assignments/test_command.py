@@ -238,8 +238,8 @@ def test_late_joiners_are_added_and_no_variant_changes(tmp_path):
 
 
 def test_it_says_what_the_column_is_out_of(tmp_path):
-    said = assign(tmp_path, ["Ada"]).output
-    assert "out of 7 points" in said and "--gradebook" in said
+    said = assign(tmp_path / "week 1", ["Ada"]).output
+    assert "out of 7 points" in said and f'"{tmp_path / "week 1" / "set"}" --gradebook' in said
 
 
 @pytest.mark.parametrize("email", ["{}@example.org", ""])

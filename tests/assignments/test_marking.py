@@ -7,8 +7,9 @@ import pytest
 from scipy import signal
 
 from ecglab import Recording, filters
-from ecglab.assignments import Demand, Slip, Variant
+from ecglab.assignments import Demand, Slip, Variant, notebooks
 from ecglab.assignments.marking import mark_part
+from ecglab.tasks.verdict import Stop
 
 
 def ask(kind, *arguments, **options):
@@ -22,7 +23,7 @@ def ask(kind, *arguments, **options):
         share, verdict = mark_part(part, json.loads(json.dumps(part.form.read("x", given))))
         return round(share, 3), verdict.cause
 
-    mark.part = part
+    mark.part, mark.request = part, variant._sections[0].requests[0]
     return mark
 
 
@@ -37,6 +38,18 @@ def test_a_list_in_any_order_and_a_choice():
     assert [mark(x)[0] for x in ([50, 150], (150.5, 50), [50], [50, 150, 250])] == [1, 1, 0, 0]
     mark = ask("answer", "hum", "", options=["hum", "wander"])
     assert [mark(x)[0] for x in ("Hum", "wander")] == [1, 0]
+
+
+@pytest.mark.parametrize("options", [["+3 dB", "-3 dB"], ["<", ">"], ["1.5", "15"], ["mV", "MV"]])
+def test_choices_that_differ_only_in_a_sign_or_in_case_are_told_apart(options):
+    for right in options:
+        mark = ask("answer", right, "", options=options)
+        assert [mark(option)[0] for option in options] == [option == right for option in options]
+
+
+def test_choices_drawn_by_numpy_are_printed_as_words():
+    options = list(np.array(["hum", "wander"]))
+    assert "np.str_" not in ask("answer", options[0], "", options=options).request.text
 
 
 def test_a_filter_in_any_form():
@@ -79,6 +92,20 @@ def test_a_function():
     assert mark(lambda x: np.linalg.norm(x) / len(x) ** 0.5)[0] == 1
     assert mark(lambda x: x @ x / len(x)) == (0.5, "no root")
     assert mark(lambda x: 1)[0] == 0
+
+
+def test_the_worked_copy_of_a_function_passes_on_long_arrays_with_the_same_ends():
+    calls = [(signal.unit_impulse(2000, n), 0.1) for n in (500, 700)]
+    mark, names = ask("function", lambda x, k: k * x.argmax(), "", calls, within=0), {"np": np}
+    exec(notebooks._worked(mark.request), names)
+    assert mark(names["x"])[0] == 1
+
+
+def test_the_handout_states_the_rule_that_a_function_leaves_its_arrays_alone():
+    mark = ask("function", np.sort, "", [([2, 1],)], within=0)
+    with pytest.raises(Stop, match="changed the array"):
+        mark(lambda x: x.sort() or x)
+    assert "must not change an array" in notebooks._asked(mark.request, with_points=False)
 
 
 @pytest.mark.parametrize("sent", [None, "x", {}, [], [[]], [[[], []]], [None], 1e999, [[["a"], 1]]])

@@ -1,4 +1,5 @@
 import nbformat
+import numpy as np
 import pytest
 from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell, new_notebook
@@ -20,6 +21,11 @@ def test_a_failure_raises_with_its_feedback_and_a_next_step(answer, words):
     with pytest.raises(AssertionError, match=words) as failure:
         ecglab.check("start.heart_rate", answer)
     assert 'ecglab.hint("start.heart_rate")' in str(failure.value)
+
+
+def test_a_signal_called_in_does_not_upset_the_check(capsys):
+    exec('check("start.heart_rate", 75)', {"check": ecglab.check, "In": np.ones(4)})
+    assert "Passed." in capsys.readouterr().out
 
 
 def test_a_mistyped_task_gets_a_suggestion():
@@ -50,16 +56,19 @@ def test_a_notebook_shows_feedback_and_no_traceback_and_progress_reads_it(
         'ecglab.check("dc.find_the_bug", lambda x, p: 0 * x)',
         "def choose_pole(fs):\n    return 0.5 ^ fs",
         'ecglab.check("dc.design", choose_pole)',
+        "In = [4, 4]\npulse_bpm = 60 * 256 / 572 - 412",
+        'ecglab.check("sampling.beat_to_beat", pulse_bpm)',
     ]
     notebook = new_notebook(cells=[new_code_cell(source) for source in sources])
     NotebookClient(notebook, kernel_name="python3", allow_errors=True).execute()
-    passed, wrong, _, crashed = (cell.outputs for cell in notebook.cells)
+    passed, wrong, _, crashed, _, traced = (cell.outputs for cell in notebook.cells)
 
     assert [output.output_type for output in passed] == ["display_data"]
     words, picture, error = wrong
     assert "Not yet." in words.data["text/html"] and "image/png" in picture.data
     assert error.traceback == ['For a hint, run ecglab.hint("dc.find_the_bug") in a new cell.']
     assert ">return 0.5 ^ fs</pre>" in crashed[0].data["text/html"]
+    assert "Look at line 2" in traced[0].data["text/plain"]
 
     (tmp_path / "exercises").mkdir()
     nbformat.write(notebook, tmp_path / "exercises" / "renamed.ipynb")

@@ -215,3 +215,16 @@ def test_a_design_is_read_in_each_of_scipys_forms(form):
     given = signal.butter(3, 40, fs=360, output=form)
     design = Result(given, "`design` is", from_call=False).filter(360)
     assert abs(design.response([0, 40])) == pytest.approx([1, np.sqrt(0.5)])
+
+
+@pytest.mark.parametrize("order", [2, 4, 6])
+def test_sections_in_a_list_are_read_as_sections(order):
+    given = signal.butter(order, 40, fs=360, output="sos").tolist()
+    design = Result(given, "`design` is", from_call=False).filter(360)
+    assert abs(design.response([0, 40])) == pytest.approx([1, np.sqrt(0.5)])
+
+
+@pytest.mark.parametrize("given", [signal.butter(5, 40, fs=360), (0.1, [1, -0.9])])
+def test_a_pair_is_read_as_b_and_a(given):
+    design = Result(given, "`design` is", from_call=False).filter(360)
+    assert design.apply(np.ones(9)) == pytest.approx(signal.lfilter(*given, np.ones(9)))

@@ -92,10 +92,10 @@ class Result:
         ]
 
     def choice(self, *options: str) -> str:
-        """Read one of several words, whatever its case."""
-        for option in options:
-            if isinstance(self.raw, str) and _plain(self.raw) == _plain(option):
-                return option
+        """Read one of several words. Case and signs count only where they tell two apart."""
+        for read in (str, _plain) if isinstance(self.raw, str) else ():
+            if len(found := {option for option in options if read(option) == read(self.raw)}) == 1:
+                return found.pop()
         listed = ", ".join(f'"{option}"' for option in options)
         raise self.wrong("not one of the choices", f"Choose one of {listed}, with the quotes.")
 
@@ -110,16 +110,19 @@ class Result:
                 advice = f"It is designed for fs = {self.raw.fs:g} Hz, but must run at {fs:g} Hz."
                 raise self.wrong("designed for another fs", advice)
             return self.raw
+        items = self.raw if isinstance(self.raw, tuple | list) else ()
         try:
-            if isinstance(self.raw, np.ndarray) and self.raw.shape[1:] == (6,):
+            # In a list, only a0 = 1 in each row tells two sections from a fifth-order (b, a).
+            is_listed_sos = items and all(np.shape(row) == (6,) and row[3] == 1 for row in items)
+            if is_listed_sos or (isinstance(self.raw, np.ndarray) and self.raw.shape[1:] == (6,)):
                 return Filter.from_sos(self.raw, fs)
-            if isinstance(self.raw, tuple | list) and len(self.raw) == 2 and np.ndim(self.raw[0]):
+            if len(items) == 2 and any(map(np.ndim, items)):
                 b, a = self.parts("b", "a")
                 sizes = b.array().size, a.array().size
                 if self.inquiry.brief and sizes[1] > 1 and max(sizes) > HIGHEST_ORDER:
                     raise Wrong(UNRECOGNISED, "")
                 return Filter(b.array(), a.array(), fs)
-            if isinstance(self.raw, tuple | list) and len(self.raw) == 3 and np.ndim(self.raw[1]):
+            if len(items) == 3 and np.ndim(items[1]):
                 return Filter.from_sos(zpk2sos(*self.raw), fs)
             return Filter(self.array(), [1.0], fs)
         except (ValueError, TypeError) as error:

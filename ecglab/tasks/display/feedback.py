@@ -66,8 +66,8 @@ def check(task: str, answer: object) -> None:
     seed = secrets.randbits(32)
     verdict = judge(found, answer, seed)
     caller = sys._getframe(1)
-    # IPython keeps the cells that have run in `In`. A script is one cell.
-    cells = caller.f_globals.get("In") or ["".join(linecache.getlines(caller.f_code.co_filename))]
+    # IPython keeps past cells in `_ih`, and in `In`, which students reuse. A script is one cell.
+    cells = caller.f_globals.get("_ih") or ["".join(linecache.getlines(caller.f_code.co_filename))]
     names = getattr(answer, "__globals__", caller.f_globals)
     verdict = diagnose(found, answer, seed, verdict, names, cells)
     heading, message = HEADINGS[verdict.status], verdict.message
