@@ -17,6 +17,7 @@ PAD_SECONDS = 3  # for the filters to settle in
 
 
 def excerpt(name: str | None, seconds: float, fs: float, rng: Generator) -> Recording:
+    """Cut what `Variant.excerpt` describes. A source without beats is noise."""
     source, fs, seconds = datasets.real(name), as_rate(fs), as_positive(seconds, "seconds")
     speed = rng.uniform(SLOWEST, FASTEST)
     if seconds > (longest := source.duration / FASTEST - 2 * PAD_SECONDS - 1):

@@ -138,11 +138,11 @@ class Handout:
         with suppress(OSError):
             for copy in itertools.count(1):
                 suffix = f"_{copy}" if copy > 1 else ""
-                path = Path(name.with_stem(f"{name.stem}_{self._variant}{suffix}").name)
+                path = Path(f"{name.stem}_{self._variant}{suffix}{name.suffix}")
                 if not path.exists():
                     path.write_bytes(content)
-                elif path.read_bytes() != content:
-                    continue
-                return path
+                if path.read_bytes() == content:
+                    return path
+        # The notebook's folder cannot be written to.
         (path := Path(tempfile.mkdtemp(), name.name)).write_bytes(content)
         return path

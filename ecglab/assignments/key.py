@@ -106,6 +106,8 @@ class Part:
 
 @dataclass(frozen=True)
 class Task:
+    """The parts that stand under one heading. `name` is that heading."""
+
     id: str
     name: str
     parts: list[Part] = field(default_factory=list)

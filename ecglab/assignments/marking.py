@@ -11,8 +11,9 @@ from ecglab._inputs import Floats
 from ecglab.assignments.forms import as_arguments, filter_of
 from ecglab.assignments.key import Demand, Part
 from ecglab.filters import Filter
-from ecglab.tasks.checking.result import Mistake, Result
+from ecglab.tasks.checking.result import Result
 from ecglab.tasks.diagnosis import pictures
+from ecglab.tasks.diagnosis.differences import Mistake
 from ecglab.tasks.diagnosis.responses import describe_filter
 from ecglab.tasks.verdict import Status, Stop, Verdict, Wrong
 from ecglab.tasks.wording import describe

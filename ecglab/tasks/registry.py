@@ -44,9 +44,8 @@ def mystery(name: str) -> Recording:
     known: list[str] = []
     for sheet in _sheets():
         if isinstance(name, str) and name in sheet.mysteries:
-            make, note = sheet.mysteries[name]
-            made = make()
-            return Recording(made.samples, made.fs, made.unit, name, made.start, notes=[note])
+            made, notes = sheet.mysteries[name](), ["Simulated."]
+            return Recording(made.samples, made.fs, made.unit, name, made.start, notes=notes)
         known += sheet.mysteries
     raise _unknown("mystery signal", name, known)
 

@@ -25,7 +25,7 @@ def sheet_of(notebook: Notebook) -> Sheet | None:
     name = _dig(notebook, "metadata", "ecglab", "sheet")
     if isinstance(name, str) and name in sheets:
         return sheets[name]
-    code = "\n".join(_text(cell.get("source")) for cell in _cells(notebook, "code"))
+    code = "\n".join(_text(cell.get("source")) for cell in _code_cells(notebook))
     votes = Counter(
         sheet
         for sheet in sheets.values()
@@ -37,16 +37,16 @@ def sheet_of(notebook: Notebook) -> Sheet | None:
 
 def saved_verdicts(notebook: Notebook) -> Iterator[tuple[str, Status]]:
     """Yield the task and the status of each check whose output was saved."""
-    for cell in _cells(notebook, "code"):
+    for cell in _code_cells(notebook):
         outputs = cell.get("outputs")
         for output in outputs if isinstance(outputs, list) else []:
             if found := _VERDICT.match(_text(_dig(output, "data", "text/plain"))):
                 yield found[1], _STATUSES[found[2]]
 
 
-def _cells(notebook: Notebook, *kinds: str) -> list[Mapping[str, Any]]:
+def _code_cells(notebook: Notebook) -> list[Mapping[str, Any]]:
     cells = _dig(notebook, "cells")
-    return [c for c in cells if _dig(c, "cell_type") in kinds] if isinstance(cells, list) else []
+    return [c for c in cells if _dig(c, "cell_type") == "code"] if isinstance(cells, list) else []
 
 
 def _dig(value: Any, *keys: str) -> Any:

@@ -33,7 +33,7 @@ class Sheet:
         self.name = name
         self.title = title
         self.tasks: list[Task] = []
-        self.mysteries: dict[str, tuple[MakeSignal, str]] = {}
+        self.mysteries: dict[str, MakeSignal] = {}
 
     @property
     def heading(self) -> str:
@@ -68,11 +68,11 @@ class Sheet:
 
         return add
 
-    def mystery(self, id: str, note: str = "Simulated.") -> Callable[[MakeSignal], MakeSignal]:
-        """Hand out the decorated function's recording as `ecglab.tasks.mystery(id)`."""
+    def mystery(self, id: str) -> Callable[[MakeSignal], MakeSignal]:
+        """Hand out the decorated function's simulated recording as `ecglab.tasks.mystery(id)`."""
 
         def add(make: MakeSignal) -> MakeSignal:
-            self.mysteries[id] = (cache(make), note)
-            return self.mysteries[id][0]
+            self.mysteries[id] = cache(make)
+            return self.mysteries[id]
 
         return add

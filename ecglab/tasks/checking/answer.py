@@ -42,7 +42,7 @@ class Answer:
         """The answer itself, for a task that asks for a value."""
         return Result(self._given, f"`{self.name}` is", False, self.inquiry)
 
-    def call(self, *args: Any, **kwargs: Any) -> Result:
+    def call(self, *args: Any) -> Result:
         """Call the student's function, or class, on copies of the arguments."""
         if not callable(self._given):
             raise Wrong(
@@ -51,27 +51,25 @@ class Answer:
                 "class itself, to call on inputs of its own. Hand it over by name, without "
                 "brackets, and use that name for nothing else.",
             )
-        return self.run(self.name, self._given, *args, **kwargs)
+        return self.run(self.name, self._given, *args)
 
-    def run(self, label: str, function: Any, /, *args: Any, **kwargs: Any) -> Result:
+    def run(self, label: str, function: Any, *args: Any) -> Result:
         """Call any of the student's code, such as a method of an object that `call` returned."""
         if _is_blank(function):
             raise self._not_tried()
-        named = {} if self.inquiry.brief else _named(function, args, kwargs)
+        named = {} if self.inquiry.brief else _named(function, args)
         words = [f"{name}={describe(value)}" for name, value in named.items()]
         call = f"`{label}({', '.join(words or map(describe, () if self.inquiry.brief else args))})`"
         if function is self._given or inspect.ismethod(function):
             method = "" if function is self._given else function.__name__
-            self.calls.append(Call(method, (*args, *kwargs.values())))
-        copied_args = [_copy(value) for value in args]
-        copied_kwargs = {key: _copy(value) for key, value in kwargs.items()}
-        returned = self._guarded(call, function, copied_args, copied_kwargs)
+            self.calls.append(Call(method, args))
+        copies = [_copy(value) for value in args]
+        returned = self._guarded(call, function, copies)
         if _is_blank(returned):
             raise self._not_tried()
         if returned is None:
             raise self._returned_nothing(call)
-        pairs = zip([*args, *kwargs.values()], [*copied_args, *copied_kwargs.values()], strict=True)
-        if any(_changed(before, after) for before, after in pairs):
+        if any(map(_changed, args, copies)):
             raise Wrong(
                 "changes its input",
                 f"{call} changed the array that it was given, so the caller has lost the "
@@ -82,7 +80,7 @@ class Answer:
         numbers = {name: value for name, value in named.items() if isinstance(value, int | float)}
         return Result(returned, f"{call} gave", True, self.inquiry, numbers)
 
-    def _guarded(self, call: str, function: Any, args: list[Any], kwargs: dict[str, Any]) -> Any:
+    def _guarded(self, call: str, function: Any, args: list[Any]) -> Any:
         output = _ShortOutput()
         try:
             with (
@@ -90,7 +88,7 @@ class Answer:
                 contextlib.redirect_stderr(output),
                 forbidding(self._forbid),
             ):
-                return function(*args, **kwargs)
+                return function(*args)
         except Stop:
             raise
         except NotImplementedError:
@@ -157,8 +155,8 @@ def _changed(before: Any, after: Any) -> bool:
     return isinstance(before, list) and repr(before) != repr(after)
 
 
-def _named(function: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
+def _named(function: Any, args: tuple[Any, ...]) -> dict[str, Any]:
     try:
-        return dict(inspect.signature(function).bind(*args, **kwargs).arguments)
+        return dict(inspect.signature(function).bind(*args).arguments)
     except (TypeError, ValueError):
         return {}

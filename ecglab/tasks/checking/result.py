@@ -20,9 +20,6 @@ if TYPE_CHECKING:
     from ecglab.filters import Filter
 
 
-__all__ = ["Inquiry", "Mistake", "Result"]
-
-
 @dataclass
 class Inquiry:
     """How `expect` is to compare during a trial, and what it has found.
@@ -30,6 +27,10 @@ class Inquiry:
     `brief` spares the words, and `exact` allows no tolerance. If there are `votes`, no comparison
     fails: each known mistake gains one where it gives the student's wrong value, loses one where
     the student is right and it is not, and loses all where it fails to account for a wrong value.
+
+    `returned` is the result of the last call. `was_right` says that the last result compared was
+    right as a whole, and `recognised` that a known mistake gave the wrong one. `missed` holds the
+    right value and those of the mistakes, with the tolerance, for the call that failed.
     """
 
     brief: bool = False
@@ -85,9 +86,9 @@ class Result:
         if not listed or len(values) != len(names):
             wanted = f"{count(len(names), 'thing')}, in this order: {', '.join(names)}"
             raise self.wrong("wrong number of results", f"The task asks for {wanted}.")
-        subject = f"{self.subject} `{{}}` =" if self.from_call else "Your `{}` is"
+        before, verb = (self.subject, "=") if self.from_call else ("Your", "is")
         return [
-            replace(self, raw=value, subject=subject.replace("{}", name))
+            replace(self, raw=value, subject=f"{before} `{name}` {verb}")
             for name, value in zip(names, values, strict=True)
         ]
 
@@ -189,7 +190,8 @@ class Result:
             mine = self.parts("b", "a")
             pair = mine[0].array(), mine[1].array()
         else:
-            pair = self.filter(fs).b, self.filter(fs).a
+            design = self.filter(fs)
+            pair = design.b, design.a
         if not (len(pair[0]) and pair[1][:1].any() and np.isfinite(np.concatenate(pair)).all()):
             advice = "`b` cannot be empty, `a[0]` cannot be 0, and all must be finite."
             raise self.wrong("not a filter", advice)

@@ -146,12 +146,10 @@ def explain(
         if whole and got.size > 1 and reveal and not _is_whole(wanted):
             cut = "These are all integers, so the fractions were cut off. An array made from "
             yield Finding("integer output", f"{cut}integers holds only integers: ask for floats.")
-        slack = min(max((within or 0) / (_size(wanted) or 1), 1e-6), 2e-3)
-        for cause, advice in _relations(got, wanted, slack, reveal, given):
-            yield Finding(cause, advice + _due(got, wanted, reveal), got.size == 1 and not reveal)
-        yield from _two_together(
-            got, wanted, mistakes, reveal, (within or 0) / (_size(wanted) or 1)
-        )
+        slack, tentative = (within or 0) / (_size(wanted) or 1), got.size == 1 and not reveal
+        for cause, advice in _relations(got, wanted, min(max(slack, 1e-6), 2e-3), reveal, given):
+            yield Finding(cause, advice + _right_result(got, wanted, reveal), tentative)
+        yield from _two_together(got, wanted, mistakes, tentative, slack)
     yield Finding(*_symptom(got, wanted, within, reveal))
 
 
@@ -194,7 +192,7 @@ def _relations(
             if agree(got, cut / 10**places):
                 yield cause, f"That is {cause} to {count(places, 'decimal')}, which is too few."
     factor = np.vdot(base, got).real / (np.vdot(base, base).real or 1)
-    times = f" It is {factor:.4g} times its due." if reveal else ""
+    times = f" It is {factor:.4g} times what it should be." if reveal else ""
     factors = [
         (f"a factor of {name}", [number], f"A factor of `{name}` is missing, or is one too many.")
         for name, number in (given or {}).items()
@@ -235,9 +233,8 @@ def _cuts(got: Values, base: Values) -> Iterator[tuple[str, str]]:
 
 
 def _two_together(
-    got: Values, wanted: Values, mistakes: Sequence[Mistake], reveal: bool, slack: float
+    got: Values, wanted: Values, mistakes: Sequence[Mistake], tentative: bool, slack: float
 ) -> Iterator[Finding]:
-    tentative = got.size == 1 and not reveal
     values = [(mistake, np.ravel(mistake.value) + 0.0) for mistake in mistakes]
     values = [(m, v) for m, v in values if _size(v) and not agree(v, wanted)]
     # The more guesses are tried, the more digits a match must have to mean anything.
@@ -266,14 +263,14 @@ def _two_together(
 
 def _symptom(got: Values, wanted: Values, within: float | None, reveal: bool) -> tuple[str, str]:
     if got.size != wanted.size:
-        due = wanted.size if reveal else "more" if wanted.size > got.size else "fewer"
-        advice = f"That is {count(got.size, 'value')}, and there should be {due}."
+        expected = wanted.size if reveal else "more" if wanted.size > got.size else "fewer"
+        advice = f"That is {count(got.size, 'value')}, and there should be {expected}."
         return _length_cause(abs(got.size - wanted.size)), advice
     if (broken := ~np.isfinite(got) & np.isfinite(wanted)).any():
         where = f"The value at index {broken.argmax()}" if got.size > 1 else "That"
         return "NaN or infinity", f"{where} is not a finite number."
     if got.size == 1 and reveal:
-        return UNRECOGNISED, _due(got, wanted, reveal).strip()
+        return UNRECOGNISED, _right_result(got, wanted, reveal).strip()
     if got.size == 1:
         # Nearer than this, "too high" and "too low" would lead to the answer by halving.
         if not _size(wanted) or 1 / 3 < abs(got.item() / wanted.item()) < 3:
@@ -287,7 +284,7 @@ def _symptom(got: Values, wanted: Values, within: float | None, reveal: bool) ->
     bad = np.flatnonzero(~_matches(got, wanted, within))
     first, last = int(bad[0]), int(bad[-1])
     value = f"index {first}: {describe(got[first])}"
-    value += f", where {describe(wanted[first])} is due." if reveal else "."
+    value += f", where it should be {describe(wanted[first])}." if reveal else "."
     if len(bad) == 1 and got.size > 3:
         which = {0: "first", got.size - 1: "last", (got.size - 1) / 2: "middle"}.get(first, "")
         return (
@@ -304,7 +301,7 @@ def _length_cause(spare: int) -> str:
     return "length off by one" if spare == 1 else "wrong length"
 
 
-def _due(got: Values, wanted: Values, reveal: bool) -> str:
+def _right_result(got: Values, wanted: Values, reveal: bool) -> str:
     one = reveal and got.size == wanted.size == 1
     return f" For this input the result should be {describe(wanted.item())}." if one else ""
 

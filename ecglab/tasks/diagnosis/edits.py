@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from ecglab.tasks.diagnosis.program import changed
 
+# Each string is a family of functions, or of words for an option, that are taken for each other.
 _FUNCTIONS = {
     "rounds the wrong way": ["round ceil floor int rint trunc"],
     "base of the logarithm": ["log log2 log10"],
@@ -21,6 +22,7 @@ _WORDS = [
     *("lowpass highpass bandpass bandstop low high", "same full valid", "hann hamming boxcar"),
     *("edge constant reflect mirror nearest wrap", "odd even constant", "ba sos"),
 ]
+# Arguments that are often left out, and the functions that take them.
 _OPTIONS = {
     "fs=fs": "butter buttord iirnotch firwin freqz sosfreqz cheby1 ellip remez",
     "output='sos'|btype='highpass'|analog=False": "butter",
@@ -375,7 +377,7 @@ def _around(node: Any, parent: Any, scope: _Scope) -> Iterator[Change]:
         return
     text, operation = _text(node), type(getattr(parent, "op", None))
     if not _is_number(node):
-        yield from (("off by one", f"_whole({text}) {sign} 1") for sign in "+-")
+        yield from (("off by one", f"_if_whole({text}) {sign} 1") for sign in "+-")
         yield from (
             (kind, form.format(text)) for kind, forms in _WRAPPERS.items() for form in forms
         )

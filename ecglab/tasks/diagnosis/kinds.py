@@ -3,7 +3,7 @@
 # What to say of each kind, with {} for the code. If edits of several kinds mend an answer, the
 # earliest here is the one that is told. No sentence writes the mended code.
 # These edits can hardly make up for a fault that lies somewhere else.
-SLIPS = {
+TRUSTED = {
     "compared with NaN": "NaN equals nothing, not even itself, so {} cannot find one.",
     "^ for a power": "In {}, `^` is used for a power, which it is not in Python.",
     "* for a power": "{} is a product, where a power is needed.",
@@ -23,7 +23,7 @@ SLIPS = {
     "loop goes on": "After {}, the loop does not stop or go on as it should.",
 }
 # These can: a factor that is lost in one line can be put back in another.
-MISTAKES = {
+COMPENSATING = {
     # First, because many other edits mend such code only by making the step do nothing.
     "a step too many": "{} does something that is not wanted here.",
     "Q and width": "In {}, the Q of a notch and its width in hertz are mixed up.",
@@ -51,15 +51,15 @@ MISTAKES = {
     "order of the lines": "{} runs at the wrong moment: look at the order of the lines.",
     "wrong operator": "One of the operators in {} is the wrong one.",
 }
-KINDS = SLIPS | MISTAKES
+KINDS = TRUSTED | COMPENSATING
 
 # One value cannot be tried on further inputs. These kinds have so few edits that a result within
 # the task's tolerance is evidence enough; any other kind must hit the value exactly.
-FEW_EDITS = [*SLIPS, "Q and width", "wrong option", "combined wrongly", "sign", "wrong way round"]
+FEW_EDITS = [*TRUSTED, "Q and width", "wrong option", "combined wrongly", "sign", "wrong way round"]
 FEW_EDITS += ["10 log and 20 log", "power of ten", "upside down"]
 TUNING = ["number too small", "number too large"]
 # Where many results are right, an edit that merely moves the result a long way passes by luck.
-AGAINST_A_SPECIFICATION = [*SLIPS, "Q and width", "no copy", *TUNING, "a step too many"]
+AGAINST_A_SPECIFICATION = [*TRUSTED, "Q and width", "no copy", *TUNING, "a step too many"]
 AGAINST_A_SPECIFICATION += ["wrong option", "combined wrongly", "fixed number", "a simple factor"]
 AGAINST_A_SPECIFICATION += ["power of ten", "sign", "sign not dropped", "starting value"]
 AGAINST_A_SPECIFICATION += ["seconds and samples", "cycles and radians", "order of the lines"]

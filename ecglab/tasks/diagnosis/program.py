@@ -23,6 +23,7 @@ import numpy as np
 # In a browser, process_time is always 0.
 processor_time = time.perf_counter if sys.platform == "emscripten" else time.process_time
 
+# A copy may call into _COMPUTING modules, but no _REFUSED name. _SHOWING calls do nothing.
 _COMPUTING = re.compile(
     r"(_trial|builtins|numpy|scipy(?!\.(io|datasets))|c?math|statistics|fractions|copy|dataclasses"
     r"|itertools|_?(collections|functools|operator|bisect)"
@@ -33,13 +34,14 @@ _REFUSED = re.compile(
     r"save|dump|tofile|memmap|set_|seed|input|breakpoint|exec|eval|globals|[a-z]+attr$|__"
 )
 _WATCHED = re.compile(r"^scipy|^ecglab|poly|linalg|roots")  # these can be slow at any size
+_UNGUARDED = {"super", "_if_whole"}
 _ON_ONE_NUMBER = {"round", "int", "float", "abs", "min", "max", "append"}
 HIGHEST_ORDER = 100  # the time to find roots goes as its cube
 _MOST_VALUES = 60_000
 # The largest count that a call may be given. Windows and fits take memory for the square of theirs.
 _LARGEST = {"ndimage": 5_000, "polyfit": 20, ".eye": 1000, ".range": 200_000, "": _MOST_VALUES}
 _MOST_NODES = 2_000
-_LINES_A_CELL = 100_000
+_LINES_A_CELL = 100_000  # each cell has its own range of line numbers in the tree
 _OPERATORS = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.Pow: "pow", ast.LShift: "lshift"}
 
 
@@ -84,10 +86,10 @@ class Program:
             name: value if isinstance(value, ModuleType) else copy.deepcopy(value)
             for name, value in self._borrowed.items()
         }
-        names |= {"__name__": "_trial", "_np": np, "_turn": self._turn, "_call": self._call}
-        names |= {"_operate": _operate, "_operand": _operand, "_small": _small, "_whole": _whole}
+        guards = self._check_time, self._call, _operate, _operand, _if_small, _if_whole
+        names |= {"__name__": "_trial", "_np": np} | {guard.__name__: guard for guard in guards}
         exec(compile(self._guard(tree), "<trial>", "exec"), names)
-        return _small(names[self.name])
+        return _if_small(names[self.name])
 
     def _take(self, name: str, names: Mapping[str, Any], cells: Sequence[str]) -> None:
         source, body = _cell_that_sets(name, [*_sources(names.get(name)), *cells])
@@ -121,10 +123,10 @@ class Program:
             return ast.copy_location(ast.Call(function, list(args), []), at)
 
         if isinstance(new, ast.For | ast.While | ast.FunctionDef):
-            new.body = [ast.copy_location(ast.Expr(call("_turn")), node), *new.body]
+            new.body = [ast.copy_location(ast.Expr(call("_check_time")), node), *new.body]
         elif isinstance(new, ast.comprehension):
-            new.ifs = [call("_turn", at=new.iter), *new.ifs]
-        elif isinstance(new, ast.Call) and getattr(new.func, "id", "") not in ("super", "_whole"):
+            new.ifs = [call("_check_time", at=new.iter), *new.ifs]
+        elif isinstance(new, ast.Call) and getattr(new.func, "id", "") not in _UNGUARDED:
             new = changed(call("_call", new.func, *new.args), keywords=new.keywords)
         elif isinstance(new, ast.BinOp) and type(new.op) in _OPERATORS:
             which = ast.copy_location(ast.Constant(_OPERATORS[type(new.op)]), node)
@@ -133,11 +135,11 @@ class Program:
             which = ast.copy_location(ast.Constant(_OPERATORS.get(type(new.op), "")), node)
             new.value = call("_operand", which, changed(new.target, ctx=ast.Load()), new.value)
         elif isinstance(new, ast.Return) and new.value:
-            new.value = call("_small", new.value)
+            new.value = call("_if_small", new.value)
         self._guarded[node] = new
         return new
 
-    def _turn(self) -> bool:
+    def _check_time(self) -> bool:
         if time.perf_counter() > self._not_before and processor_time() > self._deadline:
             raise Abandoned
         return True
@@ -155,11 +157,11 @@ class Program:
         most = next(limit for part, limit in _LARGEST.items() if part in f"{module}.{name}")
         counts = (int, np.integer, float) if name == "polyfit" else (int, np.integer)
         for value in (*args, *kwargs.values()) if name not in _ON_ONE_NUMBER else ():
-            if isinstance(_small(value), counts) and abs(value) > most:
+            if isinstance(_if_small(value), counts) and abs(value) > most:
                 raise Abandoned
         if name == "arange":
             start, stop, step = (0, *args, 1) if len(args) == 1 else (*args, 1)[:3]
-            _small(range(int((stop - start) / kwargs.get("step", step))))
+            _if_small(range(int((stop - start) / kwargs.get("step", step))))
         if not _WATCHED.search(f"{module}.{name}"):
             return function(*args, **kwargs)
         previous = sys.gettrace()
@@ -181,7 +183,7 @@ class Program:
             if not all(np.isfinite(frame.f_locals.get(side, 0)).all() for side in "ab"):
                 raise Abandoned
         elif not frame.f_code.co_name.startswith("__"):
-            self._turn()
+            self._check_time()
 
 
 def changed(node: Any, **fields: Any) -> Any:
@@ -191,7 +193,7 @@ def changed(node: Any, **fields: Any) -> Any:
     return new
 
 
-def _small(value: Any) -> Any:
+def _if_small(value: Any) -> Any:
     """Return `value`, unless it is huge or, like a list that holds itself, nested without end."""
     inner, size = value, 1
     for _ in range(5):
@@ -204,7 +206,7 @@ def _small(value: Any) -> Any:
     raise Abandoned
 
 
-def _whole(value: Any) -> Any:
+def _if_whole(value: Any) -> Any:
     """Return `value` if it is a count or an index. Nothing else can be off by one."""
     if np.any(np.mod(value, 1)):
         raise Abandoned
@@ -215,15 +217,15 @@ def _operand(name: str, left: Any, right: Any) -> Any:
     """Return `right`, unless the operation would make something huge."""
     if isinstance(left, list | tuple | str) or isinstance(right, list | tuple | str):
         sizes = [
-            v if isinstance(v, int | np.integer) else operator.length_hint(_small(v))
+            v if isinstance(v, int | np.integer) else operator.length_hint(_if_small(v))
             for v in (left, right)
         ]
-        _small(range(int(sizes[0]) * int(sizes[1]) if name == "mul" else 0))
+        _if_small(range(int(sizes[0]) * int(sizes[1]) if name == "mul" else 0))
     elif type(left) is type(right) is int:
         if left.bit_length() * (right if name in ("pow", "lshift") else 1) > 10_000:
             raise Abandoned
     elif getattr(left, "ndim", 0) + getattr(right, "ndim", 0) > 2:
-        _small(range(np.broadcast(left, right).size // 100))
+        _if_small(range(np.broadcast(left, right).size // 100))
     return right
 
 

@@ -103,15 +103,15 @@ def compare_coefficients(
 
 def _fault(got: Floats, right: Floats) -> str:
     if _in_proportion(got[::-1], right):
-        return "they are in reverse order"
+        return "the coefficients are in reverse order"
     if _in_proportion(np.abs(got), np.abs(right)):
         return "the sizes are right, but a sign is not"
     if _in_proportion(got[got != 0], right[right != 0]):
-        return "they are right, but not all at the right delay: count the places, with the zeros"
+        return "the values are right, but not all at the right delay: count the zeros too"
     if len(got) == len(right) > 2:
         for n in range(len(got)):
             if _in_proportion(np.delete(got, n), np.delete(right, n)):
-                return f"only the one at index {n} is wrong"
+                return f"only the coefficient at index {n} is wrong"
     if _in_proportion(got, right[1:]) or _in_proportion(got, right[:-1]):
         return "a coefficient is missing at one end"
     return ""

@@ -19,7 +19,7 @@ from ecglab.tasks.checking.judging import examine
 from ecglab.tasks.checking.result import Inquiry
 from ecglab.tasks.diagnosis.differences import NO_SYMPTOM
 from ecglab.tasks.diagnosis.edits import Edit, edits
-from ecglab.tasks.diagnosis.kinds import AGAINST_A_SPECIFICATION, FEW_EDITS, KINDS, SLIPS, TUNING
+from ecglab.tasks.diagnosis.kinds import AGAINST_A_SPECIFICATION, FEW_EDITS, KINDS, TRUSTED, TUNING
 from ecglab.tasks.diagnosis.program import Abandoned, Program, processor_time
 from ecglab.tasks.sheet import Task
 from ecglab.tasks.verdict import UNRECOGNISED, Basis, Status, Verdict
@@ -70,7 +70,7 @@ class _Trials:
     def __init__(self, task: Task, program: Program, seed: int, seconds: float) -> None:
         self.task, self.program, self.seed = task, program, seed
         self.end = processor_time() + seconds
-        self.last_moment = time.monotonic() + 5 * seconds  # on a crowded machine
+        self.wall_end = time.monotonic() + 5 * seconds  # on a crowded machine
         program.allow(seconds)
         self.original = program.run(program.tree)
         self.is_value = not callable(self.original)
@@ -114,11 +114,13 @@ class _Trials:
     def believable(self, verdict: Verdict) -> list[str]:
         """Return the kinds of edit that would be better evidence than what is known already."""
         if verdict.basis is Basis.KNOWN_MISTAKE:
-            return FEW_EDITS if verdict.fallback and self.is_value else list(SLIPS)
+            return FEW_EDITS if verdict.fallback and self.is_value else list(TRUSTED)
         if verdict.basis is Basis.OTHER and verdict.status is Status.WRONG:
             # One number that must lie in a wide range is pushed into it by almost any edit.
             is_one_number = isinstance(self.result, int | float)
-            kinds = [*SLIPS, *TUNING, "power of ten"] if is_one_number else AGAINST_A_SPECIFICATION
+            kinds = (
+                [*TRUSTED, *TUNING, "power of ten"] if is_one_number else AGAINST_A_SPECIFICATION
+            )
             # A setting that suited the first input is changed only to hide some other fault.
             return [kind for kind in kinds if self.failed_at_once or kind not in TUNING]
         unfit = set(TUNING)
@@ -128,7 +130,7 @@ class _Trials:
         return [kind for kind in KINDS if kind not in unfit]
 
     def has_time(self) -> bool:
-        return processor_time() < self.end and time.monotonic() < self.last_moment
+        return processor_time() < self.end and time.monotonic() < self.wall_end
 
     def judge(
         self, tree: ast.AST, seed: int, inquiry: Inquiry, seconds: float = 0.6
@@ -177,7 +179,7 @@ class _Trials:
         for key in sorted(leads, key=lambda key: key[0], reverse=True)[:_MOST_LEADS]:
             first = [edit for edit in leads[key] if edit.kind == leads[key][0].kind]
             # Two edits that can each make up for a fault may only make up for each other.
-            kinds = [kind for kind in self.kinds if kind in SLIPS or first[0].kind in SLIPS]
+            kinds = [kind for kind in self.kinds if kind in TRUSTED or first[0].kind in TRUSTED]
             if mends := self.try_edits(first[0].apply(self.program.tree), kinds)[0]:
                 return [first, mends]
         return []
@@ -196,13 +198,13 @@ class _Trials:
         arguments = attempt.calls[-1].arguments if attempt.calls else ()
         began = processor_time()
         failed = {_digest(self.output(tree, arguments, 0.5)), _digest(None)}
-        patience = 0.004 + 4 * (processor_time() - began)
+        time_limit = 0.004 + 4 * (processor_time() - began)
         for edit in edits(tree, self.program.name, kinds):
             if not self.has_time() or (mends and edit.kind != mends[0].kind):
                 break
             with suppress(SyntaxError):
                 edited = edit.apply(tree)
-                output = self.output(edited, arguments, patience) if replays else None
+                output = self.output(edited, arguments, time_limit) if replays else None
                 if replays and (_digest(output) in failed or not attempt.inquiry.may_pass(output)):
                     continue
                 if not (tried := self.judge(edited, self.seed, Inquiry(brief=True))):

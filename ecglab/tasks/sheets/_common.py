@@ -37,12 +37,12 @@ def stable_filter(result: Result, fs: float) -> Filter:
         raise result.wrong(
             "unstable",
             f"A pole lies {np.abs(design.poles).max():.4g} from the origin, so the output never "
-            "settles. All must lie inside the unit circle." + _steadied(design),
+            "settles. All must lie inside the unit circle." + _what_would_be_stable(design),
         )
     return design
 
 
-def _steadied(design: Filter) -> str:
+def _what_would_be_stable(design: Filter) -> str:
     if design.b[0] and len(design.b) < 20 and Filter(design.a, design.b, design.fs).is_stable:
         return " They would if `b` and `a` changed places."
     if Filter(design.b, [1, *-design.a[1:]], design.fs).is_stable:
@@ -74,14 +74,14 @@ def expect_labels(result: Result, truth: Mapping[str, str], signs: Mapping[str, 
     """
     parts = dict(zip(truth, result.parts(*truth), strict=True))
     chosen = [(part.choice(*signs), truth[name]) for name, part in parts.items()]
-    wrong = [(label, due) for label, due in chosen if label != due]
+    wrong = [(label, right) for label, right in chosen if label != right]
     if not wrong:
         return
     swapped = len(wrong) == 2 and wrong[0] == wrong[1][::-1]
     if len(wrong) > 1 and not swapped:
         advice = "More than one does not fit. Look in each recording for these signs."
         raise result.wrong("several labels wrong", " ".join([advice, *signs.values()]))
-    label, due = wrong[0]
+    label, right = wrong[0]
     lead = "Two are mixed up with each other. " if swapped else ""
     advice = f'{lead}A recording that you call "{label}" shows something else. {signs[label]}'
-    raise result.wrong(f"{due} taken for {label}", advice)
+    raise result.wrong(f"{right} taken for {label}", advice)

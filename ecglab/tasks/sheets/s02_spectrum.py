@@ -34,7 +34,7 @@ def which_bin(answer: Answer, rng: Generator) -> None:
         Mistake(
             "divided by half of N",
             2 * k / seconds,
-            "That takes for N the bins that are drawn. N is the number of samples.",
+            "That counts only the bins that are drawn, up to fs / 2. N is the number of samples.",
         ),
         Mistake("counting from 1", (k - 1) / seconds, "That is bin 199. Bin 0 is at 0 Hz."),
         Mistake("index taken for a sample", k / fs, "k / fs is the time of a sample. k is a bin."),

@@ -176,11 +176,7 @@ def dc_gain(answer: Answer, rng: Generator) -> None:
             else cancelled._replace(value=0),
             Mistake("first output only", b[0] / a[0], "That is the first output, not the last."),
             Mistake("sign lost", abs(wanted), "This filter turns a constant upside down."),
-            Mistake(
-                "gain assumed to be 1",
-                1,
-                "A low-pass need not have a gain of 1.",
-            ),
+            Mistake("gain assumed to be 1", 1, "A low-pass need not have a gain of 1."),
             *(
                 Mistake(
                     "not settled",
@@ -215,7 +211,7 @@ def design(answer: Answer, rng: Generator) -> None:
         result.expect_filter(
             _comb(m) / m**2 if feedback else wanted,
             [1, -2, 1] if feedback else [1],
-            Mistake("gain left in", _triangle(m), f"The gain at 0 Hz is {m**2}. Choose g for 1."),
+            Mistake("gain left in", _triangle(m), f"The gain at 0 Hz is {m**2}. g must make it 1."),
             Mistake("gain of 1/32 kept", _triangle(m) / 32, "g = 1/32 does not give a gain of 1."),
             Mistake("fixed gain", _triangle(m) / 36, "g = 1/36 suits m = 6 alone."),
             Mistake(

@@ -22,6 +22,7 @@ from ecglab.tasks.sheets import (
     pictures,
 )
 from ecglab.tasks.sheets._common import band_db, gain_db, stable_filter
+from ecglab.tasks.wording import count
 
 sheet = Sheet("05_notch", "Notch filters")
 
@@ -41,7 +42,7 @@ def from_matlab(answer: Answer, rng: Generator) -> None:
     for part, fraction in zip(in_hertz, [w0, bw], strict=True):
         part.expect(
             fraction * fs / 2,
-            Mistake("fs for fs / 2", fraction * fs, "That takes 1 for fs. To MATLAB it is fs / 2."),
+            Mistake("fs for fs / 2", fraction * fs, "To MATLAB, 1 stands for fs / 2, not for fs."),
             Mistake("still normalised", fraction, "That is still a fraction. Give it in hertz."),
             Mistake(
                 "taken for radians",
@@ -258,7 +259,7 @@ def coefficients(answer: Answer, rng: Generator) -> None:
         zeros = np.exp([2j * np.pi * frequency / fs, -2j * np.pi * frequency / fs])
         b, a = np.poly(zeros).real, np.poly(r * zeros).real
         wanted = filters.Filter(b * a.sum() / b.sum(), a, fs)
-        if fault := _misplaced(got, frequency) or _misshapen(got, frequency, fade):
+        if fault := _fault_in_centre(got, frequency) or _fault_in_shape(got, frequency, fade):
             raise result.wrong(*fault, pictures.responses(got, wanted))
 
 
@@ -267,11 +268,11 @@ def _zeros_in(got: filters.Filter) -> int:
     return len(got.zeros) if len(got.b) < 50 else len(np.trim_zeros(got.b)) - 1
 
 
-def _misplaced(got: filters.Filter, frequency: float) -> tuple[str, str] | None:
+def _fault_in_centre(got: filters.Filter, frequency: float) -> tuple[str, str] | None:
     if _zeros_in(got) != 2 or len(got.poles) != 2:
         return "not two zeros and two poles", (
-            f"That has {_zeros_in(got)} zeros and {len(got.poles)} poles. A notch has two of each, "
-            "so `b` and `a` hold three numbers each."
+            f"That has {count(_zeros_in(got), 'zero')} and {count(len(got.poles), 'pole')}. A "
+            "notch has two of each, so `b` and `a` hold three numbers each."
         )
     fs = got.fs
     centre = abs(np.angle(got.zeros[0])) * fs / (2 * np.pi)
@@ -296,7 +297,7 @@ def _misplaced(got: filters.Filter, frequency: float) -> tuple[str, str] | None:
     return "notch in the wrong place", f"{sits}."
 
 
-def _misshapen(got: filters.Filter, frequency: float, fade: float) -> tuple[str, str] | None:
+def _fault_in_shape(got: filters.Filter, frequency: float, fade: float) -> tuple[str, str] | None:
     if abs(got.response(frequency)) > 1e-3:
         return "zeros off the circle", "Hum gets through. The zeros belong on the unit circle."
     r = float(np.abs(got.poles).max())

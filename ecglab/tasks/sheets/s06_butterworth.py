@@ -198,7 +198,7 @@ def bilinear(answer: Answer, rng: Generator) -> None:
             (
                 "tangent of the whole angle",
                 min(2 * cutoff, 0.499 * fs),
-                "The tangent takes half of 2 pi cutoff / fs.",
+                "That takes the tangent of 2 pi cutoff / fs. It must be of half that angle.",
             ),
         ]
         result.expect_filter(
@@ -256,7 +256,8 @@ def design(answer: Answer, rng: Generator) -> None:
             if order == math.ceil(_order(60 / 35, 0.5, 30)):
                 advice += " It is the order that the edges give if they are not pre-warped."
             raise result.wrong("order too high", advice, figure)
-        analog = filters.butterworth(order, 60 / (10**3 - 1) ** (1 / (2 * order)), fs=fs)
+        edge_over_cutoff = (10**3 - 1) ** (1 / (2 * order))
+        analog = filters.butterworth(order, 60 / edge_over_cutoff, fs=fs)
         if abs(edge - 30) > 0.05 and np.isclose(edge, -gain_db(analog, 60), atol=0.01):
             advice = (
                 f"At 60 Hz the gain is {edge:.2f} dB down. That cutoff would suit an analog "
@@ -275,7 +276,6 @@ def design(answer: Answer, rng: Generator) -> None:
             advice += " This cutoff meets the pass-band edge exactly. Raise it to meet the other."
             raise result.wrong("the other edge is met", advice, figure)
         advice += f" Yours is {describe_filter(got)}."
-        unreturned = warped(60, fs) / (10**3 - 1) ** (1 / (2 * order))
-        if np.isclose(gain_db(got, unreturned), -3.01, atol=0.01):
+        if np.isclose(gain_db(got, warped(60, fs) / edge_over_cutoff), -3.01, atol=0.01):
             advice += " That cutoff is still pre-warped, and `butter` pre-warps it once more."
         raise result.wrong("stop-band edge missed", advice, figure)

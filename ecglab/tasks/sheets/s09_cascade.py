@@ -186,19 +186,9 @@ def _output_with(fault: str) -> Recording:
     return noisy.with_samples(highpass.apply(y) if fault == "high-pass" else highpass.zero_phase(y))
 
 
-@sheet.mystery("cascade.a")
-def output_a() -> Recording:
-    return _output_with(_FAULTS["a"])
-
-
-@sheet.mystery("cascade.b")
-def output_b() -> Recording:
-    return _output_with(_FAULTS["b"])
-
-
-@sheet.mystery("cascade.c")
-def output_c() -> Recording:
-    return _output_with(_FAULTS["c"])
+sheet.mystery("cascade.a")(lambda: _output_with(_FAULTS["a"]))
+sheet.mystery("cascade.b")(lambda: _output_with(_FAULTS["b"]))
+sheet.mystery("cascade.c")(lambda: _output_with(_FAULTS["c"]))
 
 
 @sheet.task(

@@ -4,6 +4,7 @@ import numpy as np
 
 from ecglab import analog
 from ecglab.recording import Recording
+from ecglab.spectrum import decibels
 from ecglab.tasks.sheets import POSITIVE, Answer, Generator, Mistake, Result, Sheet
 
 sheet = Sheet("10_analog_front_end", "The analog front end")
@@ -21,20 +22,21 @@ sheet = Sheet("10_analog_front_end", "The analog front end")
 def cmrr(answer: Answer, rng: Generator) -> None:
     differential, common = 500 / 2, 10 / 2000
     ratio = differential / common
+    right = decibels(ratio)
     answer.value.expect(
-        _db(ratio),
+        right,
         Mistake("not in decibels", ratio, "That is the plain ratio. Convert it to dB."),
-        Mistake("10 log for 20 log", _db(ratio) / 2, "10 log is for powers. These are voltages."),
+        Mistake("10 log for 20 log", right / 2, "10 log is for powers. These are voltages."),
         Mistake("natural logarithm", 20 * np.log(ratio), "`np.log` is not to base 10."),
-        Mistake("ratio upside down", -_db(ratio), "The wanted gain goes on top."),
+        Mistake("ratio upside down", -right, "The wanted gain goes on top."),
         Mistake(
             "outputs compared",
-            _db(500 / 10),
+            decibels(500 / 10),
             "That treats the two inputs as equal, but one test used 2 mV and the other 2 V.",
         ),
         *(
-            Mistake("one gain only", _db(gain), "That is one test alone. The CMRR compares both.")
-            for gain in (differential, common, 1 / common)
+            Mistake("one gain only", db, "That is one test alone. The CMRR compares both.")
+            for db in decibels([differential, common, 1 / common])
         ),
         within=0.1,
     )
@@ -94,7 +96,7 @@ def _band_pass(s: complex, r_in: float, c_in: float, r_f: float, c_f: float) -> 
 _HIDDEN = analog.LowPass(10e3, 47e3, 33e-9)
 
 
-@sheet.mystery("analog.square", note="Simulated.")
+@sheet.mystery("analog.square")
 def square_response() -> Recording:
     fs, millivolts = 50_000, np.repeat([-50, 50, -50], [250, 1000, 750])
     return Recording(_HIDDEN.apply(millivolts, fs), fs)
@@ -252,7 +254,3 @@ def _stage_from_stock(result: Result) -> analog.LowPass:
                 f"{high:g})`.",
             )
     return analog.LowPass(*(part.number() for part in parts))
-
-
-def _db(ratio: float) -> float:
-    return 20 * np.log10(ratio)

@@ -50,7 +50,7 @@ def shares(answer: Answer, rng: Generator) -> None:
         Mistake(
             "missed beats undercounted",
             [(marks - false) / (labelled - false), right[1]],
-            "That takes the labels less the marks for the missed beats, but some marks are false.",
+            "That counts the missed beats as labels minus marks, but some marks are false.",
         ),
         Mistake(
             "false marks taken for missed beats",
@@ -218,7 +218,7 @@ def _paired(near: NDArray[np.bool_]) -> int:
 
 @sheet.mystery("beats.fading")
 def fading() -> Recording:
-    return _faded(_strap(250, 80, seed=11))
+    return _faded(_noisy_ecg(250, 80, seed=11))
 
 
 @sheet.task(
@@ -236,7 +236,7 @@ def fading() -> Recording:
     ],
 )
 def detector(answer: Answer, rng: Generator) -> None:
-    for rec, what, cause, advice in _trials(int(rng.integers(1000))):
+    for rec, what, cause, advice in _detector_cases(int(rng.integers(1000))):
         result = answer.call(rec.samples, round(rec.fs))
         found = _as_marks(result, len(rec))
         assert rec.beats is not None
@@ -261,24 +261,24 @@ def detector(answer: Answer, rng: Generator) -> None:
             raise result.wrong(cause, f"{told} {advice}", _marks_on(rec, found))
 
 
-def _trials(seed: int) -> Iterator[tuple[Recording, str, str, str]]:
-    """Each trial differs from the first in one way, so a failure points to its cause."""
-    plain = _strap(250, 75, seed)
+def _detector_cases(seed: int) -> Iterator[tuple[Recording, str, str, str]]:
+    """Each case differs from the first in one way, so a failure points to its cause."""
+    plain = _noisy_ecg(250, 75, seed)
     yield plain, "75 bpm at 250 Hz", "plain", ""
     yield (
-        _strap(1000, 75, seed),
+        _noisy_ecg(1000, 75, seed),
         "75 bpm at 1000 Hz",
         "fixed fs",
         "The same heart passed at 250 Hz, so a filter or a length does not follow `fs`.",
     )
     yield (
-        _strap(250, 170, seed),
+        _noisy_ecg(250, 170, seed),
         "170 bpm",
         "fails at a fast rate",
         "It worked at 75 bpm. These beats are only 0.35 s apart.",
     )
     yield (
-        _strap(250, 45, seed),
+        _noisy_ecg(250, 45, seed),
         "45 bpm",
         "fails at a slow rate",
         "It worked at 75 bpm. These beats are 1.3 s apart.",
@@ -336,7 +336,7 @@ def _misplaced(cause: str, advice: str, typical: float) -> tuple[str, str]:
 
 
 @lru_cache(16)
-def _strap(fs: float, bpm: float, seed: int) -> Recording:
+def _noisy_ecg(fs: float, bpm: float, seed: int) -> Recording:
     heart = datasets.simulate(20, fs=fs, heart_rate=bpm, seed=seed)
     return datasets.add_noise(heart, wander=0.2, muscle=0.02, hum=0.05, seed=seed)
 

@@ -30,7 +30,7 @@ def latency(answer: Answer, rng: Generator) -> None:
         total,
         Mistake("milliseconds", 1000 * total, "That is right in milliseconds. Give it in seconds."),
         Mistake("samples", 500 * total, "That is right in samples. Give it in seconds."),
-        Mistake("ms as samples", total - decision + 150 / 500, "That takes 150 ms for samples."),
+        Mistake("ms as samples", total - decision + 150 / 500, "That reads 150 ms as samples."),
         Mistake("block left out", total - block, "A sample is not seen until its block is full."),
         Mistake("filter left out", total - delay, "The peak comes out of the filter late, too."),
         Mistake("decision left out", total - decision, "The detector also waits to be sure."),
@@ -277,7 +277,7 @@ def _trigger_fault(
     if got == here([n for n in crossings if not any(0 < n - m < refractory for m in crossings)]):
         return "refused crossing counted", "A crossing that came too soon starts no new wait."
     so_far = ", ".join(f"{sample:g}" for sample in x)
-    return "wrong triggers", f"The triggers due here are {right}. The stream so far is {so_far}."
+    return "wrong triggers", f"The triggers here should be {right}. The stream so far is {so_far}."
 
 
 def _triggers(x: Floats, level: float, refractory: int, last: float = -math.inf) -> list[int]:
