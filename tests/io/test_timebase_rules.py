@@ -92,6 +92,8 @@ def some_rows(share, seed=0):
 # name: (times, decimals, rate, the rows that are lost)
 LOSSES = {
     "regular losses in one stretch": (N / 1000, 3, 1000, range(100, 200, 10)),
+    "every 18th, after a step rounded up": (N / 360, 3, 360, range(1, 590, 18)),
+    "every 9th, after a step rounded down": (N / 360, 3, 360, range(2, 590, 9)),
     "many, in rounded times": (N / 360, 3, 360, some_rows(0.05)),
     "four in ten, on a grid": (TIME, 6, FS, some_rows(0.4)),
     "one in twenty, with jitter": (
@@ -109,6 +111,32 @@ def test_lost_samples(read, case):
     rec = read(without(table(times, digits=digits), lost), f"{len(lost)} dropped")
     assert rec.fs == fs
     np.testing.assert_array_equal(rec.samples, with_nan(MV, list(lost)))
+
+
+def in_bursts(ends):
+    """Return when each row is logged, if a buffer is emptied just before each row of `ends`."""
+    burst = np.searchsorted(ends, N, side="right")
+    reading = np.cumsum(np.random.default_rng(0).uniform(5e-5, 2e-4, len(N)))
+    return ends[burst] / FS + reading - reading[np.r_[0, ends][burst]]
+
+
+@pytest.mark.parametrize("digits", [3, 6])
+@pytest.mark.parametrize("sizes", [[110] * 6, [32] * 19, [30, 90, 140, 70, 120, 100, 130]])
+def test_a_few_bursts_give_the_true_rate(read, sizes, digits):
+    rec = read(table(in_bursts(np.cumsum(sizes)), digits=digits), "uneven")
+    assert rec.fs == pytest.approx(FS, rel=2e-3)
+    np.testing.assert_array_equal(rec.samples, MV)
+
+
+def test_a_lost_burst_is_a_gap(read):
+    text = without(table(in_bursts(np.arange(50, 601, 50))), range(300, 350))
+    np.testing.assert_array_equal(read(text, "50 dropped").samples, with_nan(MV, slice(300, 350)))
+
+
+@pytest.mark.parametrize(("pauses", "late"), [([9] * 5, 0), ([4, 20, 9, 33, 14], 0.0005)])
+def test_pauses_are_not_the_waits_between_bursts(read, pauses, late):
+    times = TIME + np.cumsum([0, *pauses])[N // 100] + jitter(late)
+    assert read(table(times), "in 5 gaps").fs == pytest.approx(FS, rel=5e-3)
 
 
 def test_a_loop_that_is_slow_every_third_time_loses_nothing(read):

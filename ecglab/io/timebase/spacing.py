@@ -1,7 +1,7 @@
 """Measure the step of a time column that may be rounded, jittery, in packets or with gaps."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,9 @@ _LASTING = 0.5  # if the next rows catch up more than this share of a delay, not
 _GRID_ERROR, _MIN_ON_GRID = 0.1, 0.95  # steps of whole periods are losses, however many they are
 _MAX_LATE, _MAX_LATE_SHARE = 3, 0.25  # more late steps, off the grid, are a loop of uneven speed
 _MIN_BURSTS, _MIN_BURST_SHARE = 10, 0.01  # fewer long waits are gaps, and not a pattern
+_MIN_WAITS, _MIN_WAITING = 4, 4  # waits between bursts, and their time over that of the rest
+_MAX_BURST_ROWS = 1000  # a serial port's buffer holds fewer; a longer run is a recording
+_MAX_SHORT_GAP = 3  # samples; a slightly wrong period still counts so few rightly
 _SLOW_RUN, _MIN_SLOWNESS = 25, 0.2  # so many steps in a row, all this late, are a slower loop
 _WAIT_MARGIN = 3  # where long waits are the norm, only one this many times as long is a gap
 _MIN_LONG_STEPS = 6  # fewer steps of two ticks cannot show a pattern
@@ -56,6 +59,37 @@ class Spacing:
 
 def measure(times: Floats) -> Spacing | None:
     """Return the spacing of `times`, or None if they never move on."""
+    spacing = _measure_rows(times)
+    if spacing and (spacing.repeats or not spacing.is_even) and (bursts := _measure_bursts(times)):
+        return replace(bursts, repeats=spacing.repeats, shortest=spacing.shortest)
+    return spacing
+
+
+def _measure_bursts(times: Floats) -> Spacing | None:
+    """Return the spacing of rows that were timed as they arrived in bursts, or None for others.
+
+    The steps inside a burst show only how fast a buffer was emptied. The waits between them fill
+    nearly all the time and, unlike pauses, each is in proportion to the rows that follow it.
+    """
+    steps = np.nan_to_num(np.diff(times)).clip(0)
+    is_wait = steps > _WAIT_MARGIN * steps.mean()
+    starts, waits = np.flatnonzero(is_wait) + 1, steps[is_wait]
+    if len(waits) < _MIN_WAITS or not 0 < _MIN_WAITING * steps[~is_wait].sum() < waits.sum():
+        return None
+    sizes = np.diff(starts)  # of all but the first burst and the last, which may be cut
+    periods = np.diff(times[np.append(0, starts[:-1])]) / sizes
+    is_usual = np.abs(periods / np.median(periods) - 1) < _REGULAR_ERROR
+    if is_usual.mean() <= _MIN_REGULAR or np.median(sizes) > _MAX_BURST_ROWS:
+        return None
+    sampled = np.full(len(times), np.nan)  # a burst arrives once its last row has been sampled
+    sampled[starts[:-1]] = times[starts[:-1]] - sizes * np.median(periods)
+    if spacing := _measure_rows(sampled):
+        spacing.longest = float(waits[:-1][is_usual].max())
+        spacing.drift += spacing.longest  # for the rows inside a burst
+    return spacing
+
+
+def _measure_rows(times: Floats) -> Spacing | None:
     steps, repeats, outliers, starts = np.diff(times), 0, 0, None
     if len(steps) and (shortest := steps.min()) > 0:  # the usual case: no repeat, restart or blank
         counts, is_restart = np.broadcast_to(1, len(steps)), np.broadcast_to(False, len(steps))
@@ -82,6 +116,7 @@ def measure(times: Floats) -> Spacing | None:
         spacing.repeats, spacing.outliers = repeats, outliers
         spacing.restarts = int(np.count_nonzero(is_restart)) if starts is not None else 0
         spacing.gap_rows = gaps + 1 if starts is None else starts[gaps + 1]
+        spacing.period = _period_across_gaps(spacing, steps[gaps], counts[gaps], counts.sum())
         spacing.gap_sizes = np.round(steps[gaps] / spacing.period - counts[gaps]).clip(1)
         if spacing.drift > _EVEN_DRIFT * spacing.period:
             late = steps / spacing.period - counts
@@ -89,6 +124,21 @@ def measure(times: Floats) -> Spacing | None:
             rows = np.arange(len(times)) if starts is None else starts
             spacing.offsets = rows, np.append(0, np.cumsum(late))
     return spacing
+
+
+def _period_across_gaps(spacing: Spacing, gaps: Floats, counts: Indices, rows: int) -> float:
+    """Return the period with the short gaps counted in.
+
+    Regular losses can hide all the steps that were rounded up, which biases the mean of the rest.
+    """
+    periods = np.round(gaps / spacing.period)
+    excess = gaps - periods * spacing.period
+    is_short = periods - counts <= _MAX_SHORT_GAP
+    is_counted = is_short & (np.abs(excess) < spacing.longest - spacing.shortest)
+    if np.count_nonzero(is_counted) < _MIN_LONG_STEPS:  # each may be a pause of any length
+        return spacing.period
+    total = rows - counts.sum() + periods[is_counted].sum()
+    return spacing.period + float(excess[is_counted].sum() / total)
 
 
 def _packet_starts(times: Floats) -> tuple[Indices, int, int]:
