@@ -102,7 +102,7 @@ class Board:
         self._garbled_reads += bool(data)
         if self._garbled_reads == _TRIAL_READS:
             self._garbled_reads = 0
-            with suppress(OSError, ValueError):  # Not every adapter has every rate.
+            with suppress(Exception):  # Not every adapter has every rate. See `_open`.
                 self._serial.baudrate = next(self._bauds)
         return True
 
@@ -164,7 +164,7 @@ def _open(port: str, baud: int) -> Any:
     try:
         # Not serial_for_url, which would also open network addresses.
         return serial.Serial(port, baud, timeout=0, exclusive=True)
-    except (OSError, ValueError, OverflowError) as error:
+    except Exception as error:  # A driver's refusal comes as termios.error, which is no OSError.
         # On Windows a port in use is "denied", and pyserial gives the cause only as text.
         code, text = getattr(error, "errno", None), str(error)
         if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in text:

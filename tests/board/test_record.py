@@ -13,7 +13,7 @@ from serial.tools.list_ports_common import ListPortInfo
 import ecglab
 from ecglab.board.port import Board
 from ecglab.cli import main
-from tests.wire import COUNTS, FS, sketch_lines
+from tests.wire import COUNTS, FS, sketch_lines, termios
 
 NAN = np.nan
 
@@ -198,6 +198,25 @@ def test_with_no_samples_it_says_why_and_leaves_no_file(record, data, message):
     result, rec = record([(data, 0.25)] * 60, "--baud", "9600")
     assert (result.exit_code, rec) == (1, None)
     assert message in result.output
+
+
+def refuse_settings(*_):
+    raise termios.error(errno.EINVAL, "Invalid argument")
+
+
+def test_a_driver_that_refuses_to_open_is_explained(record, monkeypatch):
+    monkeypatch.setattr(termios, "tcsetattr", refuse_settings)
+    result, _ = record([])
+    assert "does not work as a serial port at 115200 baud" in result.output
+
+
+def test_a_baud_rate_that_the_driver_refuses_is_passed_over(record, monkeypatch):
+    def steps():
+        monkeypatch.setattr(termios, "tcsetattr", refuse_settings)
+        yield from [(b"\xff" * 50, 0.25)] * 60
+
+    result, _ = record(steps())
+    assert "unreadable at the usual baud rates" in result.output
 
 
 def test_a_file_is_never_overwritten(record, tmp_path):
