@@ -34,6 +34,20 @@ def wav(values, bits, fs, coding=1, extensible=False, declared=None):
     return b"RIFF" + struct.pack("<I", len(body)) + body
 
 
+def big_endian_wav(values, fs):
+    data = values.astype(">i4").view("u1").reshape(-1, 4)[:, 1:].tobytes()  # 24 bits
+    body = struct.pack(
+        ">8sIHHIIHH4sI", b"WAVEfmt ", 16, 1, 1, fs, 3 * fs, 3, 24, b"data", len(data)
+    )
+    return b"RIFX" + struct.pack(">I", len(body + data)) + body + data
+
+
+def rf64(values, fs):
+    chunks = wav(values, 16, fs, declared=0xFFFFFFFF)[12:] + b"LIST\4\0\0\0INFO"
+    lengths = struct.pack("<IQQQI", 28, 40 + len(chunks), 2 * len(values), len(values), 0)
+    return b"RF64\xff\xff\xff\xffWAVEds64" + lengths + chunks
+
+
 def acq(channels, fs, compressed=False):
     """Return an AcqKnowledge 4.1 file of (name, unit, divider, counts), at 0.005 units a count."""
     graph = bytearray(2500)

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from ecglab import EcglabError
-from tests.io.binary_files import acq, mat73, npy, npz, wav
+from tests.io.binary_files import acq, big_endian_wav, mat73, npy, npz, rf64, wav
 from tests.io.devices import COUNTS, FS, MV, OTHER, TIME
 
 RATE = {"fs": FS}
@@ -42,6 +42,8 @@ CASES = {
     "wav 24 extensible": (wav(999 * SIGNED, 24, FS, extensible=True), {}, 999 * SIGNED, None),
     "wav 32": (wav(99_999 * SIGNED, 32, FS), {}, 99_999 * SIGNED, None),
     "wav float": (wav(MV, 32, FS, coding=3), {}, np.float32(MV), None),
+    "wav big-endian": (big_endian_wav(999 * SIGNED, FS), {}, 999 * SIGNED, None),
+    "wav RF64": (rf64(SIGNED, FS), {}, SIGNED, None),
     "wav with a silent side": (wav(np.c_[0 * SIGNED, SIGNED], 16, FS), {}, SIGNED, None),
     "wav cut in a frame": (wav(np.c_[COUNTS, SIGNED], 24, FS)[:-8], {"channel": "right"}, SIGNED[:-2], "cut short"),
     "wav never closed": (wav(SIGNED, 16, FS, declared=0), {}, SIGNED, "never closed"),

@@ -1,3 +1,4 @@
+import json
 from types import SimpleNamespace
 
 import numpy as np
@@ -402,3 +403,15 @@ def test_a_last_row_cut_short_is_no_sample(read, pattern, stub, samples):
 def test_a_whole_last_row_needs_no_line_ending(read, last):
     text = "".join(f"{100 + n % 7},\n" for n in range(60)) + last
     assert read(text, fs=FS).samples[-1] == int(last.strip(","))
+
+
+@pytest.mark.parametrize("timing", [{"fs": FS}, {"time": TIME.tolist()}])
+def test_a_short_list_beside_the_signal_is_not_taken_for_it(read, timing):
+    text = json.dumps({"peaks": list(range(5, 600, 11)), **timing, "x": MV.tolist()})
+    rec = read(text)
+    assert (rec.fs, rec.samples.tolist()) == (FS, MV.tolist())
+
+
+def test_line_noise_is_not_a_byte_order_mark(read):
+    rec = read(b"\xff\xfe\x80\r\n" + rows("{mv}").encode(), "", fs=FS)
+    np.testing.assert_array_equal(rec.samples, MV)

@@ -35,7 +35,7 @@ _BINARY = {
     rb"ARROW1|FEA1": "a Feather table",
     rb"SQLite format": "an SQLite database",
     rb"\x80[\x02-\x05]": "a Python pickle, which is never opened because it can run any code",
-    rb"ID3|fLaC|OggS|FORM....AIF|RF64|RIFX|....ftyp": "sound or video, and not a plain WAV file",
+    rb"ID3|fLaC|OggS|FORM....AIF|....ftyp": "sound or video, and not a plain WAV file",
 }
 
 

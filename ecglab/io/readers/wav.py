@@ -14,7 +14,7 @@ _MAX_CHUNKS = 1000  # before the samples; real files have a handful
 
 
 def matches(file: File) -> bool:
-    return file.head.startswith(b"RIFF") and file.head[8:12] == b"WAVE"
+    return file.head.startswith((b"RIFF", b"RIFX", b"RF64")) and file.head[8:12] == b"WAVE"
 
 
 def read(file: File) -> Contents:
@@ -22,9 +22,13 @@ def read(file: File) -> Contents:
     from scipy.io import wavfile
 
     notes = Notes()
+    signature, order = (b"RIFX", ">") if file.head.startswith(b"RIFX") else (b"RIFF", "<")
+    length = struct.Struct(f"{order}I").pack
     with library_errors(_KIND), file.path.open("rb") as stream:
-        layout, declared = _find_samples(stream)
-        coding, count, fs, _, frame = struct.unpack_from("<HHIIH", layout)
+        layout, declared = _find_samples(stream, order)
+        if file.head.startswith(b"ds64", 12):  # RF64 keeps its lengths there, in 64 bits
+            declared = int.from_bytes(file.head[28:36], "little")
+        coding, count, fs, _, frame = struct.unpack_from(f"{order}HHIIH", layout)
         if coding not in _UNCOMPRESSED:
             raise Unreadable("it is a compressed WAV file. Save it as PCM in a sound editor.")
         present = file.path.stat().st_size - stream.tell()
@@ -34,8 +38,8 @@ def read(file: File) -> Contents:
         check_size(count, MAX_COLUMNS, "channels")
         check_size(size // frame * count, MAX_SAMPLES, "samples")
         # SciPy needs whole frames and true lengths.
-        head = b"WAVEfmt " + struct.pack("<I", len(layout)) + layout + b"data"
-        head = b"RIFF" + struct.pack("<I", len(head) + 4 + size) + head + struct.pack("<I", size)
+        head = b"WAVEfmt " + length(len(layout)) + layout + b"data"
+        head = signature + length(len(head) + 4 + size) + head + length(size)
         values = wavfile.read(io.BytesIO(head + stream.read(size)))[1].reshape(-1, count)
         values = values >> 8 if frame == 3 * count else values  # SciPy pads 24 bits to 32
         titles = ["left", "right"] if count == 2 else [""] * count
@@ -46,12 +50,12 @@ def read(file: File) -> Contents:
     return Contents(channels, f"{file.path.name} as {_KIND}", notes)
 
 
-def _find_samples(stream: io.BufferedReader) -> tuple[bytes, int]:
+def _find_samples(stream: io.BufferedReader, order: str) -> tuple[bytes, int]:
     """Move to the first sample. Return the format chunk, and the bytes said to follow."""
     layout, position = b"", 12
     for _ in range(_MAX_CHUNKS):
         stream.seek(position)
-        name, size = struct.unpack("<4sI", stream.read(8))
+        name, size = struct.unpack(f"{order}4sI", stream.read(8))
         if name == b"data":
             return layout, size
         layout = stream.read(min(size, 40) // 2 * 2) if name == b"fmt " else layout

@@ -18,7 +18,8 @@ _ENDINGS = re.compile(rb"\r+\n?")
 def wide_encoding(head: bytes) -> str | None:
     """Return the encoding of text with two or four bytes a character, or None for other text."""
     for mark, name in _BYTE_ORDER_MARKS.items():
-        if head.startswith(mark):
+        # Line noise can begin as a mark does, but wide digits and line ends have zero bytes.
+        if head.startswith(mark) and (b"\0" in head or head == mark):
             return name
     even, odd = head[0:4096:2], head[1:4096:2]
     for name, high, low in [("UTF-16-LE", odd, even), ("UTF-16-BE", even, odd)]:

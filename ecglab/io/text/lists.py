@@ -1,15 +1,17 @@
 """Read samples that run along a line: a row for each channel, or a list in a cell or in code."""
 
 import re
+from dataclasses import replace
 
 from ecglab.io.contents import Column, Contents
 from ecglab.io.limits import MAX_COLUMNS, check_size
 from ecglab.io.messages import Notes
 from ecglab.io.table.cells import Kind, kind_of, split
-from ecglab.io.table.columns import to_contents
+from ecglab.io.table.columns import MIN_FILL, to_contents
 from ecglab.io.table.dialect import ONE_COLUMN, find_separator
 from ecglab.io.table.metadata import Metadata, read_metadata
 from ecglab.io.table.parse import ColumnReader
+from ecglab.io.table.roles import is_monotonic
 from ecglab.io.units import split_title
 
 _MIN_LIST = 50  # fewer numbers in a line are more likely the columns of a table
@@ -35,8 +37,14 @@ def read_lists(data: bytes, lines: list[str], notes: Notes) -> Contents | None:
     notes.add("The samples run along a line, and not down a column.")
     if len({len(column.values) for column in columns}) == 1:
         return to_contents(columns, metadata, notes)
-    each = [to_contents([column], metadata, notes) for column in columns]
-    return Contents([channel for one in each for channel in one.channels], notes=notes)
+    times = [column for column in columns if column.has_time_title and is_monotonic(column.values)]
+    contents, longest = Contents([], notes=notes), max(len(column.values) for column in columns)
+    for column in [column for column in columns if not any(column is t for t in times)] or times:
+        own = [replace(time) for time in times if len(time.values) == len(column.values)]
+        for channel in to_contents([*own, column], metadata, notes).channels:
+            channel.is_plausible &= len(column.values) > MIN_FILL * longest
+            contents.channels.append(channel)
+    return contents
 
 
 def _enclosed_lists(text: str, notes: Notes) -> _Found:
