@@ -180,6 +180,9 @@ def test_formulas_that_were_never_worked_out(tmp_path):
         {"run": {"ecg": MV, "resp": OTHER, "SampleRate": 250, "name": "rest"}},
         {"signal": MV, "Ts": 0.004},
         {"data": np.c_[OTHER, MV], "isi": 4, "isi_units": "ms", "labels": ["RSP", "ECG"]},
+        {"data": np.c_[OTHER, MV], "fs": FS, "labels": np.array(["RSP", "ECG"], object)},
+        {"cells": np.array(["rest", {"ecg": MV, "fs": FS}], object)},
+        {"cells": np.array([[{"ecg": MV}, {"fs": FS}], [{"id": 1}, {"id": 2}]], object)},
     ],
 )
 def test_matlab(tmp_path, variables):

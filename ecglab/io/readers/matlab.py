@@ -66,6 +66,8 @@ def _check_sizes(file: BinaryIO, size_on_disk: int) -> None:
 
 def _flatten(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
     """Yield every array, also those inside structs and cell arrays, under its MATLAB name."""
+    if hasattr(value, "_fieldnames"):  # SciPy makes no dict of a struct in a matrix or mixed cells
+        value = {key: getattr(value, key) for key in value._fieldnames}
     if isinstance(value, dict):
         for key, inner in value.items():
             if not key.startswith("__"):
