@@ -48,7 +48,8 @@ class Decoder:
         self._rest, self._is_first_line = b"", True
         self._held: list[_Row] = []
         self._heard = -math.inf
-        self._hold_until, self._owed = math.inf, 0.0
+        self._hold_until = math.inf
+        self._fraction = 0.0  # of a sample, carried from row to row
         self._previous = _Row(0, math.nan)
         self._jumped: _Row | None = None
 
@@ -76,8 +77,8 @@ class Decoder:
 
     def _paced(self, row: _Row) -> list[float]:
         """Take a bare row. A run of "!" becomes as many samples as would have lasted that long."""
-        self._owed += self._clock.leads_off_weight if row.is_leads_off else 1
-        count, self._owed = divmod(self._owed, 1)
+        self._fraction += self._clock.leads_off_weight if row.is_leads_off else 1
+        count, self._fraction = divmod(self._fraction, 1)
         return [self._take(row) for _ in range(int(count))]
 
     def _parse(self, line: bytes, now: float) -> _Row | None:

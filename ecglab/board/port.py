@@ -21,7 +21,7 @@ SAFETY = (
     "no USB cable, no charger, no oscilloscope. A wired board is for a signal generator or an ECG "
     "simulator."
 )
-PATIENCE_S = 10.0
+TIMEOUT_S = 10.0  # with no sample, before the board counts as gone
 READ_EVERY_S = 0.05
 _TRIAL_READS, _TRIAL_BYTES = 10, 100  # A boot loader's junk is over sooner than this.
 _NOT_TEXT = re.compile(rb"[^\t\r\n -~]")
@@ -62,7 +62,7 @@ class Board:
         now = monotonic() - self._opened
         if self.decoder.is_counted is None and self._is_wrong_baud(data):
             self.decoder, data = Decoder(self.decoder.given), b""
-        is_late = now - self._last_sample > PATIENCE_S
+        is_late = now - self._last_sample > TIMEOUT_S
         samples = self.decoder.feed(data, now, is_last=is_last or is_late or bool(self.ended))
         if samples:
             self._last_sample = now
@@ -77,19 +77,19 @@ class Board:
     @property
     def notes(self) -> list[str]:
         """Sentences on where the rate came from, and on what is missing."""
-        lines = self.decoder
-        source = "was given" if lines.given else "is the one that the board states"
-        if not (lines.given or lines.stated):
+        decoder = self.decoder
+        source = "was given" if decoder.given else "is the one that the board states"
+        if not (decoder.given or decoder.stated):
             source = "is an average, measured by this computer's clock"
         notes = [f"Recorded from {self.name}. The rate, {self.fs:.6g} Hz, {source}."]
-        if lines.given and lines.stated and abs(lines.given / lines.stated - 1) > 1e-3:
-            notes.append(f"The board itself states {lines.stated:g} Hz.")
-        if lines.leads_off:
-            notes.append(f"The leads were off for {counted(lines.leads_off, 'sample')}, now NaN.")
-        if lines.lost:
-            notes.append(f"NaN stands for {counted(lines.lost, 'sample')} lost on the way.")
-        if lines.restarts:
-            times = counted(lines.restarts, "time")
+        if decoder.given and decoder.stated and abs(decoder.given / decoder.stated - 1) > 1e-3:
+            notes.append(f"The board itself states {decoder.stated:g} Hz.")
+        if decoder.leads_off:
+            notes.append(f"The leads were off for {counted(decoder.leads_off, 'sample')}, now NaN.")
+        if decoder.lost:
+            notes.append(f"NaN stands for {counted(decoder.lost, 'sample')} lost on the way.")
+        if decoder.restarts:
+            times = counted(decoder.restarts, "time")
             notes.append(f"The board restarted {times}, for a gap whose length is an estimate.")
         return [*notes, self.ended] if self.ended else notes
 
@@ -113,10 +113,10 @@ class Board:
 
     def _why_no_samples(self) -> str:
         if self.decoder.is_counted is not None:
-            return f"{self.name} has sent no sample for {PATIENCE_S:g} s."
+            return f"{self.name} has sent no sample for {TIMEOUT_S:g} s."
         if not self._recent:
             return (
-                f"{self.name} sent nothing in {PATIENCE_S:g} s. Check that the board is on, that "
+                f"{self.name} sent nothing in {TIMEOUT_S:g} s. Check that the board is on, that "
                 f"its sketch is uploaded, and that this is its port. {list_ports()}"
             )
         if self._is_garbled():

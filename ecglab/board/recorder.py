@@ -19,9 +19,9 @@ MAX_SAMPLES = 100_000_000  # over a day at 1000 Hz, and a file within the limit 
 
 
 def record(
-    board: Board, path: Path, seconds: float, go_on: Callable[[float, Pulse], bool]
+    board: Board, path: Path, seconds: float, on_progress: Callable[[float, Pulse], bool]
 ) -> Recording:
-    """Record to a new file until the time is up, the board ends, or `go_on(seconds so far)` fails.
+    """Record to a new file until the time is up, the board ends, or `on_progress` returns False.
 
     Rows are added as they come, and the header is then corrected in place, so a killed process
     loses nothing. At the end the file is saved again, with its notes and the final rate.
@@ -30,7 +30,7 @@ def record(
     with path.open("xb") as file:
         while not (is_last or board.ended or len(samples) >= min(seconds * fs, MAX_SAMPLES)):
             sleep(READ_EVERY_S)
-            is_last = not go_on(len(samples) / fs, pulse)
+            is_last = not on_progress(len(samples) / fs, pulse)
             block = board.read(is_last=is_last)
             if len(block) and board.fs:
                 fs, first = board.fs, len(samples)

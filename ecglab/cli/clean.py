@@ -3,14 +3,13 @@
 import itertools
 import os
 import re
-import sys
 import tempfile
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from warnings import catch_warnings, simplefilter
 
 import click
 from tqdm import tqdm
@@ -102,29 +101,29 @@ def _process(path: Path, folder: Path, name: str, mains: Any, options: dict[str,
         else:
             leads, left_out = {"": make_recording(contents, path.stem, fs, channel, gain, unit)}, []
     shown: set[str] = set()
-    for lead, (rec, doubts) in leads.items():
+    for lead, (rec, warnings) in leads.items():
         suffix = re.sub(r"[^\w+-]+", "_", lead).strip("_")[:MAX_LEAD_LETTERS]
-        doubts = _write(rec, doubts, path, folder, f"{name}_{suffix}" if suffix else name, mains)
-        for doubt in doubts:
-            if doubt not in shown:
-                _echo(f"  Warning: {doubt}")
-        shown.update(doubts)
+        own_name = f"{name}_{suffix}" if suffix else name
+        for warning in _write(rec, warnings, path, folder, own_name, mains):
+            if warning not in shown:
+                _echo(f"  Warning: {warning}")
+                shown.add(warning)
     for sentence in left_out:
         _echo(f"  {sentence}")
 
 
 def _write(
-    rec: "ecglab.Recording", doubts: list[str], path: Path, folder: Path, wanted: str, mains: Any
+    rec: "ecglab.Recording", warnings: list[str], path: Path, folder: Path, wanted: str, mains: Any
 ) -> list[str]:
-    """Write one recording's results and say so. Return `doubts`, with any that cleaning raised."""
+    """Write one recording's results and say so. Return `warnings` and those of cleaning."""
     from ecglab.report.findings import examine
     from ecglab.report.page import remarks, render, summarise
 
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", EcglabWarning)
+    with catch_warnings(record=True) as caught:
+        simplefilter("always", EcglabWarning)
         found = examine(rec, mains=mains)
     raised = (str(w.message) for w in caught if w.category is EcglabWarning)
-    doubts = list(dict.fromkeys([*doubts, *raised]))
+    warnings = list(dict.fromkeys([*warnings, *raised]))
 
     # All three are finished before any appears, so a failure leaves no half of a result.
     with tempfile.TemporaryDirectory(prefix=".ecglab-", dir=folder) as scratch:
@@ -132,7 +131,7 @@ def _write(
         notes = [*rec.notes, f"Cleaned by ecglab.clean, from {path.name!r}."]
         ecglab.save(replace(rec, samples=found.cleaned, notes=tuple(notes)), signal)
         beats.write_text(found.beats_csv(), encoding="utf-8")
-        report.write_bytes(render(found, source=str(path), load_warnings=doubts))
+        report.write_bytes(render(found, source=str(path), load_warnings=warnings))
         name = _free_name(folder, wanted)
         for draft in drafts:
             draft.rename(folder / (name + draft.name))
@@ -142,7 +141,7 @@ def _write(
         _echo(f"  The name {wanted} was taken, so these results are called {name}.")
     for remark in remarks(found):
         _echo(f"  {remark}")
-    return doubts
+    return warnings
 
 
 def _names(files: Sequence[Path]) -> dict[Path, str]:
@@ -173,7 +172,5 @@ def _explain(error: Exception) -> str:
 
 
 def _echo(text: str) -> None:
-    """Print, even if a file's name has letters that this terminal lacks."""
-    encoding = sys.stdout.encoding or "utf-8"
     with tqdm.external_write_mode():
-        click.echo(text.encode(encoding, errors="replace").decode(encoding))
+        click.echo(text)

@@ -54,12 +54,12 @@ def command(
         layout = "{n:.0f} s" + (" of {total:g} |{bar:20}|" if seconds else ".") + " {desc}"
         bar = stack.enter_context(tqdm(total=seconds, bar_format=layout, leave=False, miniters=0))
 
-        def go_on(so_far: float, pulse: object) -> bool:
+        def on_progress(so_far: float, pulse: object) -> bool:
             bar.desc = str(pulse) if so_far else "Waiting for samples."
             bar.update(so_far - bar.n)
             return not stops
 
-        rec = record(board, path, wanted, go_on)
+        rec = record(board, path, wanted, on_progress)
     click.echo("\n".join([*rec.notes, f"Saved {rec.duration:.1f} s in {path}."]))
     if seconds and board.ended and rec.duration < seconds:
         raise EcglabError(f"That is less than the {seconds:g} s that you asked for.")

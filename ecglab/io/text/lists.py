@@ -38,11 +38,11 @@ def read_lists(data: bytes, lines: list[str], notes: Notes) -> Contents | None:
     if len({len(column.values) for column in columns}) == 1:
         return to_contents(columns, metadata, notes)
     times = [column for column in columns if column.has_time_title and is_monotonic(column.values)]
-    contents, longest = Contents([], notes=notes), max(len(column.values) for column in columns)
+    contents, most = Contents([], notes=notes), max(len(column.values) for column in columns)
     for column in [column for column in columns if not any(column is t for t in times)] or times:
         own = [replace(time) for time in times if len(time.values) == len(column.values)]
         for channel in to_contents([*own, column], metadata, notes).channels:
-            channel.is_plausible &= len(column.values) > MIN_FILL * longest
+            channel.is_plausible &= len(column.values) > MIN_FILL * most
             contents.channels.append(channel)
     return contents
 

@@ -26,12 +26,12 @@ def place_on_grid(
         notes.warn("The rows run from the newest to the oldest, so they were reversed.")
         samples, times = samples[::-1], [column[::-1] for column in times]
     elif contents.counter and len(contents.counter.values) == len(samples):
-        filled = follow_counter(samples, times, contents.counter.values, said := Notes())
+        filled = follow_counter(samples, times, contents.counter.values, counter_notes := Notes())
         if len(filled[0]) > (1 + SAME_RATE) * len(samples) and _leaves_no_room(channel, times):
             notes.warn("The sample numbers skip, but the times and the stated rate show no loss.")
         else:
             samples, *times = filled
-            notes |= said
+            notes |= counter_notes
     samples, *times = drop_duplicates(samples, times, notes)
     clock = best_clock(channel.time_columns, times, channel.fs or fs)
     rate = choose_rate(fs, channel.fs, clock, notes)

@@ -11,7 +11,7 @@ from ecglab.io.messages import Notes, Unreadable, argument, quoted
 from ecglab.io.timebase.spacing import Spacing, measure
 from ecglab.io.units import MAX_START_S, SAME_RATE, SECONDS
 
-PASS_THE_RATE = "Pass the rate in hertz, as in fs=250"  # as choose_rate words it for Python
+PASS_THE_RATE = "Pass the rate in hertz, as in fs=250"  # explore.upload rewords it in the error
 _MIN_RATE, _MAX_RATE = 1e-9, 1e15  # Hz; a column that gives a rate outside is not a time
 _NEAR_RATE = 0.05  # times this close to a known rate, as a fraction of it, may confirm it
 _UNIX_TIME = 1.2e9, 2.5e9  # seconds since 1970, from 2008 to 2049
