@@ -45,7 +45,7 @@ UNTIDY = notebook(
     "%%time\n" + BUG,
     "def choose_pole(fs):\n    return helper(fs)",
     "def helper(fs):\n    return 1 - pace / fs\npace = 9",
-    "pace = 1.3",
+    "pace = 1.3  # half of an emoji: \ud83d",
     "pace = 9",
 )
 

@@ -113,6 +113,30 @@ def test_late_work_keeps_marks_in_rows_and_columns_that_were_moved(week):
     assert week.run()["al"] == "1"
 
 
+@pytest.mark.parametrize("character", ["\ud83d", "\uffff", "\x1b"], ids=ascii)
+def test_a_character_that_no_workbook_can_hold_stops_nothing(week, character):
+    assert week.run(cy=notebook(PAPER, written=f"It{character} cancels."))["cy"] == "1"
+    assert re.fullmatch(r"It\?? cancels\.", week.rows()["cy", "written"]["Answer"].value)
+
+
+def test_cells_may_be_merged(week):
+    week.type("bo", Mark=2)
+    book = openpyxl.load_workbook(week.path)
+    book["Written 03"].merge_cells("F2:F3")  # the rubric, which is the same in each row
+    book.save(week.path)
+    assert week.run(cy=notebook(written="Late.")) == {"ada": "10", "bo": "3", "cy": "0"}
+
+
+def test_a_tab_that_was_emptied_comes_back_as_one_tab(week):
+    week.type("bo", "dc.design", Mark=3)
+    week.run()
+    book = openpyxl.load_workbook(week.path)
+    book["Tasks"].delete_rows(1, 99)
+    book.save(week.path)
+    assert week.run()["bo"] == "4"
+    assert len(openpyxl.load_workbook(week.path).sheetnames) == len(book.sheetnames) + 1
+
+
 def test_a_changed_answer_is_reported_until_it_is_checked(week):
     week.type("ada", Mark=2)
     week.run(ada=notebook(*RIGHT[1:], written="It cancels."), bo=notebook(written="Unmarked."))

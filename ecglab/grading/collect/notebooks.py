@@ -92,9 +92,10 @@ def setup_of(blank: Notebook) -> Iterator[str]:
 
 def _plain(cell: dict[str, Any]) -> dict[str, Any]:
     source, metadata = cell.get("source") or "", cell.get("metadata")
+    text = "".join(map(str, source)) if isinstance(source, list) else str(source)
     return {
         "cell_type": cell.get("cell_type", "code"),
-        "source": "".join(map(str, source)) if isinstance(source, list) else str(source),
+        "source": text.encode(errors="replace").decode(),  # JSON can hold half of an emoji
         "metadata": metadata if isinstance(metadata, dict) else {},
         "pictures": dict(_pictures(cell)),
     }

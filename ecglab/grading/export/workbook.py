@@ -9,13 +9,14 @@ deleted row or workbook is restored.
 import base64
 import io
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import openpyxl
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.cell.cell import MergedCell
 from openpyxl.drawing.image import Image
 from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
@@ -40,6 +41,7 @@ TASK_COLUMNS |= {"Item": 22, **_KEY}
 NEEDED = {"Student", "Item", "Mark", "Comment", "Notice", *_KEY}
 CHANGED = "The answer has changed since this was marked. Check the mark, then empty this cell."
 PIXELS_PER_CHARACTER, PIXELS_PER_LINE, PICTURE_PIXELS, MAX_ROW_PIXELS = 7, 20, 200, 545
+NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 Key = tuple[str, str, str]  # the student's id or name, the sheet, the item
 
@@ -93,7 +95,8 @@ class Workbook:
             if (key := key_of(name, id * (id != name), sheet, item)) not in self._rows:
                 self._absent[key] = entry | {"key": key}
         self._pictures: dict[tuple[str, int], Item] = {}
-        self._last_rows = {tab.title: tab.max_row for tab in self._book}
+        self._tabs = {tab.title: tab for tab in self._book if "Version" in _columns(tab)}
+        self._last_rows = {title: tab.max_row for title, tab in self._tabs.items()}
 
     @property
     def typed(self) -> list[dict[str, Any]]:
@@ -207,20 +210,21 @@ class Workbook:
         return None
 
     def _set(self, cell: Any, value: Any) -> None:
+        if isinstance(cell, MergedCell):  # covered by another cell, and read-only
+            return
         if isinstance(value, str):
-            value = ILLEGAL_CHARACTERS_RE.sub("", value).replace("\r", "").strip()[:32_000] or None
+            value = NOT_IN_XML.sub("", value).strip()[:32_000] or None
         if cell.value != value or cell.data_type == "f":
             cell.value, self._edited = value, True
             if isinstance(value, str):
                 cell.data_type, cell.quotePrefix = "s", value.startswith(("=", "+", "-", "@"))
 
     def _add_row(self, item: Item) -> dict[str, Any]:
-        if item.tab not in self._book or "Version" not in _columns(self._book[item.tab]):
-            _start_tab(tab := self._book.create_sheet(item.tab), "Answer" in item.shown)
-            self._last_rows[tab.title] = 1
-        else:
-            tab = self._book[item.tab]
-        number = self._last_rows[tab.title] = self._last_rows[tab.title] + 1
+        if item.tab not in self._tabs:  # if its title is taken, openpyxl adds a number
+            self._tabs[item.tab], self._last_rows[item.tab] = self._book.create_sheet(item.tab), 1
+            _start_tab(self._tabs[item.tab], "Answer" in item.shown)
+        self._last_rows[item.tab] += 1
+        tab, number = self._tabs[item.tab], self._last_rows[item.tab]
         row = {title: tab.cell(number, column) for title, column in _columns(tab).items()}
         for title, cell in row.items():
             cell.alignment, cell.border = _WRAPPED, _RULED
