@@ -15,9 +15,10 @@ import psutil
 if TYPE_CHECKING:
     from ecglab.grading.batch import Batch
     from ecglab.grading.export.outputs import Outputs
+    from ecglab.grading.marker import Options
 
 
-def _finite(context: click.Context, option: click.Parameter, value: float) -> float:
+def _refuse_nan(context: click.Context, option: click.Parameter, value: float) -> float:
     if math.isnan(value):
         raise click.BadParameter("nan is not a number.")
     return value
@@ -32,7 +33,7 @@ def _finite(context: click.Context, option: click.Parameter, value: float) -> fl
     "--output",
     metavar="FOLDER",
     required=True,
-    type=click.Path(path_type=Path),
+    type=click.Path(file_okay=False, path_type=Path),
     help="Where grades.csv and the pages go.",
 )
 @click.option(
@@ -76,7 +77,7 @@ def _finite(context: click.Context, option: click.Parameter, value: float) -> fl
     "--late-penalty",
     metavar="PERCENT",
     type=click.FloatRange(0, 100),
-    callback=_finite,
+    callback=_refuse_nan,
     default=0.0,
     help="The share of its mark that late work loses.",
 )
@@ -96,7 +97,7 @@ def _finite(context: click.Context, option: click.Parameter, value: float) -> fl
     "--timeout",
     metavar="SECONDS",
     type=click.FloatRange(0, 86_400, min_open=True),
-    callback=_finite,
+    callback=_refuse_nan,
     default=30.0,
     show_default=True,
     help="The time for one cell, or for checking one answer.",
@@ -121,7 +122,7 @@ def _finite(context: click.Context, option: click.Parameter, value: float) -> fl
     type=click.IntRange(0, 2**32 - 1),
     help="Check on the same inputs as an earlier run.  [default: new for each FOLDER]",
 )
-def command(**options: Any) -> None:
+def command(watch: bool, gradebook: Path | None, groups: Path | None, **given: Any) -> None:
     """Mark notebooks, a folder with a subfolder for each student, or a learning platform's zip.
 
     This runs the students' code. Without a sandbox it has your rights: it can read and change your
@@ -132,37 +133,37 @@ def command(**options: Any) -> None:
     """
     from ecglab.course import originals
     from ecglab.grading.batch import grade
+    from ecglab.grading.marker import Options
     from ecglab.grading.totals import Rules
 
-    given = {field.name: options.pop(field.name) for field in fields(Rules)}
     given.update(sheet=given["sheet"] or "", due=given["due"] and given["due"].replace(second=59))
-    rules = Rules(**given)
-    if options["gradebook"] is None and (rules.column, rules.scale) != (None, None):
+    given["jobs"] = given["jobs"] or _default_jobs(given["memory"])
+    rules = Rules(**{field.name: given.pop(field.name) for field in fields(Rules)})
+    options = Options(
+        blank_sheets=originals.home() / "exercises",
+        warn=lambda text: click.echo(f"Warning: {text}", err=True),
+        **given,
+    )
+    if gradebook is None and (rules.column, rules.scale) != (None, None):
         raise click.UsageError("--column and --scale need --gradebook.")
-    if rules.sheet and options["assignment"]:
+    if rules.sheet and options.assignment:
         raise click.UsageError("Give --sheet or --assignment, not both.")
-    options["jobs"] = options["jobs"] or _default_jobs(options["memory"])
-    options["blank_sheets"] = originals.home() / "exercises"
-    options["warn"] = lambda text: click.echo(f"Warning: {text}", err=True)
-    if options.pop("watch"):
-        del options["sandboxed"]
-        if options.pop("gradebook") or options.pop("groups") or rules != Rules(rules.sheet):
-            raise click.UsageError("--watch gives no totals, so leave out the gradebook's options.")
-        _watch(sheet=rules.sheet, **options)
-        return
+    if watch and (gradebook or groups or rules != Rules(rules.sheet)):
+        raise click.UsageError("--watch gives no totals, so leave out the gradebook's options.")
     with _stopping_cleanly():
-        batch, outputs = grade(rules=rules, **options)
-    _report(batch, outputs, options["output"])
+        if watch:
+            _watch(options, rules.sheet)
+        else:
+            _report(*grade(options, rules, gradebook, groups))
 
 
-def _watch(**options: Any) -> None:
-    from ecglab.grading.watch.follow import start
+def _watch(options: "Options", sheet: str) -> None:
+    from ecglab.grading.watch.follow import Watcher
 
-    with _stopping_cleanly():
-        watcher = start(**options)
-        page = (options["output"] / "class.html").absolute().as_uri()
-        click.echo(f"Watching. Open {page} in a browser. Ctrl-C stops.")
-        watcher.run()
+    watcher = Watcher(options, sheet)
+    page = (options.output / "class.html").absolute().as_uri()
+    click.echo(f"Watching. Open {page} in a browser. Ctrl-C stops.")
+    watcher.run()
     click.echo("Stopped. The same command goes on from here.")
 
 
@@ -188,18 +189,18 @@ def _stopping_cleanly() -> Iterator[None]:
             signal.signal(number, signal.SIG_DFL)
 
 
-def _report(batch: "Batch", outputs: "Outputs", output: Path) -> None:
+def _report(batch: "Batch", outputs: "Outputs") -> None:
     from ecglab.tasks.wording import count
 
-    for path in batch.folder.set_aside:
+    for path in outputs.folder.set_aside:
         click.echo(f"Kept the earlier version of a file as {path}.")
-    rows, total = batch.rows, len(batch.collected.submissions)
+    rows, total, output = batch.rows, len(batch.work), outputs.folder.path
     if len(rows) < total:
         raise click.ClickException(
             f"Interrupted after {len(rows)} of {count(total, 'notebook')}. Their marks are in "
             f"{output / 'grades.csv'}. Run the same command again to mark the rest."
         )
-    click.echo(f"Marked {outputs.headline}, with seed {batch.settings.seed}.")
+    click.echo(f"Marked {outputs.headline}, with seed {batch.marker.settings.seed}.")
     if batch.cached:
         click.echo(f"Unchanged since the last run, so not run again: {batch.cached}.")
     for notice in outputs.notices:

@@ -8,14 +8,14 @@ from ecglab.tasks.verdict import Status
 NEEDS_ASSIGNMENT = "Handed in an assignment"
 
 
-@dataclass(frozen=True)
+@dataclass
 class Settings:
     """All that a mark depends on, besides the notebook and its checks."""
 
     seed: int  # of the checks' inputs
     timeout: float  # seconds for one cell
     memory: float  # megabytes for one notebook
-    sandboxed: bool = False
+    readable: list[str] | None = None  # the paths that the sandbox leaves open, if there is one
     user: int | None = None  # whom the notebook runs as, if the grader is root
 
 
@@ -46,6 +46,7 @@ class Mark:
     outcomes: dict[str, Outcome] = field(default_factory=dict)
     answers: dict[str, WrittenAnswer] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    private_note: str = ""  # for the instructor alone, since it may name another student
     is_other_work: bool = False  # a sound notebook, but not one that this run can mark
     alert: str = ""  # the heading under which the summary names its student
     digest: str = ""  # of the code, to tell whether it has changed since a mark was overruled
@@ -68,18 +69,14 @@ class Mark:
         return cls(**{**saved, "outcomes": outcomes, "answers": answers})
 
 
-@dataclass
-class Job:
+@dataclass(kw_only=True)
+class Job(Settings):
     """What a worker is to run. The last three fields record how far earlier workers got."""
 
     sheet: str
-    seed: int
-    timeout: float
     cells: list[str]
     setup: list[str]
     preload: list[str]  # code that is the same for every student, for the fork server to run once
-    readable: list[str] | None = None  # the paths that the sandbox leaves open, if there is one
-    user: int | None = None
     answers: dict[str, dict[str, Any]] = field(default_factory=dict)  # an assignment's, with forms
     passed: list[str] = field(default_factory=list)
     stop_before: dict[str, int] = field(default_factory=dict)  # a statement's index, by cell

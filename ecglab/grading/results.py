@@ -53,6 +53,11 @@ class Row:
 
     @property
     def notes(self) -> list[str]:
+        """The notes for the instructor. A student gets only `shared_notes`."""
+        return [*filter(None, [self.mark.private_note]), *self.shared_notes]
+
+    @property
+    def shared_notes(self) -> list[str]:
         repeated = f"One of {self.copies} notebooks for this sheet from this student."
         notes = [*self.mark.notes, *self.submission.notes, *self.remarks]
         return notes + [repeated] * (self.copies > 1)
@@ -109,6 +114,12 @@ class Summary:
         # Unrecognised answers have nothing in common, so however many there are, they come last.
         ranked = sorted(found.values(), key=lambda m: (m.cause == UNRECOGNISED, -len(m.students)))
         return ranked[:MAX_MISTAKES]
+
+
+def count_copies(rows: Sequence[Row]) -> None:
+    copies = Counter((row.student, row.mark.sheet) for row in rows if row.sheet)
+    for row in rows:
+        row.copies = copies[row.student, row.mark.sheet]
 
 
 def tidy(points: float) -> float:

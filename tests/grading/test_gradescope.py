@@ -138,6 +138,23 @@ def test_another_students_name_does_not_give_their_variant(tmp_path, course, mon
     assert results(root)["score"] == 0 and "roster" in results(root)["output"]
 
 
+def test_only_the_instructor_learns_whose_handout_it_was(tmp_path, course, unrun, monkeypatch):
+    work = read(course, "Cy")
+    folder = hand_in(tmp_path / "class", {"ada_1_2_a.ipynb": work})
+    grade(folder, "--assignment", course / "set", "-o", tmp_path / "out")
+    assert "made for Cy" in (tmp_path / "out/class.html").read_text(encoding="utf-8")
+    page = (tmp_path / "out/feedback/ada.html").read_text(encoding="utf-8")
+    with zipfile.ZipFile(tmp_path / "out/upload/feedback.zip") as archive:
+        for text in (page, archive.read("ada_1_2_a.ipynb").decode()):
+            assert "not the handout that was made for Ada" in text and "Cy" not in text
+
+    monkeypatch.setattr(run, "_shut_out", lambda root: None)
+    root = tmp_path / "autograder"
+    run.main(lay_out(root, course / "set", {"a.ipynb": work}, ("Ada", "ada@example.org")))
+    told = [test["visibility"] for test in results(root)["tests"] if "Cy" in test["output"]]
+    assert told == ["hidden"]
+
+
 def test_an_unknown_sheet_is_refused(tmp_path):
     result = CliRunner().invoke(main, ["gradescope", "99", "-o", str(tmp_path / "a.zip")])
     assert result.exit_code == 1 and "no sheet 99" in result.output

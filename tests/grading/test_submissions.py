@@ -25,7 +25,7 @@ def zipped(contents, method=zipfile.ZIP_DEFLATED):
 @pytest.fixture
 def gather():
     with ExitStack() as opened:
-        yield lambda *paths, **more: collect(paths, opened, sheet_names=["03_dc_blocking"], **more)
+        yield lambda *paths, **more: collect(paths, opened, **more)
 
 
 @pytest.fixture

@@ -13,6 +13,7 @@ import pytest
 
 from ecglab.grading.execute import sandbox
 from ecglab.grading.execute.supervisor import Supervisor
+from ecglab.grading.marker import Options
 from ecglab.grading.marks import Outcome
 from ecglab.grading.watch import follow
 from ecglab.tasks.verdict import Status
@@ -61,11 +62,12 @@ class Lab:
         os.utime(path, (time.time() - 60 * minutes_ago,) * 2)
         return path
 
-    def look(self, page="class.html", **options):
+    def look(self, page="class.html", sheet="", assignment=None):
         """Let the watcher catch up, and return the words on a page."""
-        given = {"timeout": 30, "memory": 2000, "jobs": 2, "seed": None, "assignment": None}
-        given |= {"sheet": "", "blank_sheets": ROOT / "exercises", "warn": print}
-        self.watcher = self.watcher or follow.start([self.homes], self.output, **given | options)
+        given = {"timeout": 30, "memory": 2000, "jobs": 2, "seed": None, "assignment": assignment}
+        given |= {"blank_sheets": ROOT / "exercises", "sandboxed": False, "warn": print}
+        options = Options([self.homes], self.output, **given)
+        self.watcher = self.watcher or follow.Watcher(options, sheet)
         self.watcher.scan()
         while self.watcher.unmarked:
             self.watcher.mark(0.01)

@@ -9,9 +9,7 @@ from ecglab.grading.collect.files import File, is_zip, tidy_name
 from ecglab.grading.collect.owners import StudentFile, is_notebook
 
 
-def find_owners(
-    found: Sequence[File], path: Path, sheet_names: Sequence[str], known_ids: Collection[str]
-) -> list[StudentFile]:
+def find_owners(found: Sequence[File], path: Path, known_ids: Collection[str]) -> list[StudentFile]:
     """Say whose each of the files is. They all come from `path`: a folder, a zip or one file."""
     skip = 1 if _is_wrapped(found, path) else 0
     inside = [replace(file, parts=file.parts[skip:] or file.parts) for file in found]
@@ -21,7 +19,7 @@ def find_owners(
         or blackboard.owner(file, usernames)
         or brightspace.owner(file)
         or canvas.owner(file, known_ids)  # the loosest pattern, so the last
-        or folders.owner(file, path, sheet_names)
+        or folders.owner(file, path)
         for file in inside
     ]
 

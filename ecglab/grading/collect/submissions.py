@@ -75,7 +75,6 @@ def collect(
     paths: Sequence[Path],
     opened: ExitStack,
     *,
-    sheet_names: Sequence[str],
     ignore: Callable[[Path], bool] = lambda path: False,
     known_ids: Collection[str] = (),
 ) -> SubmissionSet:
@@ -83,7 +82,7 @@ def collect(
     found: dict[Path, _Found] = {}  # by where it really is, since two paths may reach one file
     for position, path in enumerate(paths):
         listed = _list(path, opened, ignore)
-        owners = find_owners(listed, path, sheet_names, known_ids)
+        owners = find_owners(listed, path, known_ids)
         for file, owned in zip(listed, owners, strict=True):
             where = path.joinpath(*file.parts) if path.is_dir() or is_zip(path.name) else path
             real = Path(os.path.normpath(where.absolute()))

@@ -18,7 +18,7 @@ from typing import Any, BinaryIO
 from ecglab.errors import EcglabError
 from ecglab.grading.collect.files import File
 from ecglab.grading.execute.processes import Launcher
-from ecglab.grading.marks import Job, Mark, Outcome, Settings, stopped_answer
+from ecglab.grading.marks import Job, Mark, Outcome, stopped_answer
 
 SECONDS_TO_START = 180
 SECONDS_TO_DRAW = 30
@@ -47,11 +47,8 @@ class Cancelled(Exception):
 class Supervisor:
     """Runs `job`. A sheet's outcomes go into `mark`, and an assignment's values into `answers`."""
 
-    def __init__(
-        self, job: Job, mark: Mark, settings: Settings, launcher: Launcher, cancel: threading.Event
-    ) -> None:
-        self.job, self.mark, self.settings = job, mark, settings
-        self.launcher, self.cancel = launcher, cancel
+    def __init__(self, job: Job, mark: Mark, launcher: Launcher, cancel: threading.Event) -> None:
+        self.job, self.mark, self.launcher, self.cancel = job, mark, launcher, cancel
         self.answers: dict[str, dict[str, Any]] = {}
         self.errors: dict[int, str] = {}
         self.flooded = False
@@ -86,7 +83,7 @@ class Supervisor:
                 return self.watch(lines, started)
 
     def watch(self, lines: BinaryIO, started: Path) -> str | None:
-        last_moment = self.deadline + MAX_TIMEOUTS_A_RUN * self.settings.timeout
+        last_moment = self.deadline + MAX_TIMEOUTS_A_RUN * self.job.timeout
         while not self.cancel.wait(POLL_SECONDS):
             exit_code = self.launcher.exit_code  # asked first, so that no last line is missed
             if not self.step and started.stat().st_size:
@@ -100,10 +97,10 @@ class Supervisor:
                 return "wrote into the grader's log and was stopped"
             if exit_code is not None:
                 return f"crashed Python (exit code {exit_code})"
-            if self.step and self.launcher.megabytes() > self.settings.memory:
-                return f"took more than {self.settings.memory:g} MB of memory and was stopped"
+            if self.step and self.launcher.megabytes() > self.job.memory:
+                return f"took more than {self.job.memory:g} MB of memory and was stopped"
             if time.monotonic() > min(self.deadline, last_moment):
-                return f"timed out after {self.settings.timeout:g} s and was stopped"
+                return f"timed out after {self.job.timeout:g} s and was stopped"
         raise Cancelled
 
     def handle(self, event: dict[str, Any]) -> None:
@@ -114,9 +111,9 @@ class Supervisor:
         if kind in STEPS:
             self.step = event
         if kind in ("cell", "judging", "diagnosing"):
-            self.deadline = time.monotonic() + self.settings.timeout
+            self.deadline = time.monotonic() + self.job.timeout
         elif kind == "drawing":
-            self.deadline = time.monotonic() + max(self.settings.timeout, SECONDS_TO_DRAW)
+            self.deadline = time.monotonic() + max(self.job.timeout, SECONDS_TO_DRAW)
 
         if kind == "cell":
             self.errors.pop(event["cell"], None)

@@ -4,7 +4,7 @@ import json
 import os
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -12,13 +12,13 @@ from typing import Any
 from ecglab._atomic import write_whole
 from ecglab.errors import EcglabError
 from ecglab.grading.assignment import AssignmentFolder
-from ecglab.grading.batch import Batch
 from ecglab.grading.collect.submissions import collect
 from ecglab.grading.execute import sandbox
 from ecglab.grading.folder import OutputFolder
 from ecglab.grading.gradescope.bundle import CONFIG
+from ecglab.grading.marker import Marker
 from ecglab.grading.marks import Settings
-from ecglab.grading.results import Row
+from ecglab.grading.results import Row, count_copies
 from ecglab.grading.roster import Student
 from ecglab.grading.totals import Rules, choose_attempts
 from ecglab.tasks.wording import to_html
@@ -35,22 +35,23 @@ def main(root: Path) -> None:
     with ExitStack() as opened:
         scratch = Path(opened.enter_context(TemporaryDirectory()))
         others = set(root.iterdir()) - {root / "submission"}
-        collected = collect([root], opened, sheet_names=[], ignore=others.__contains__)
+        collected = collect([root], opened, ignore=others.__contains__)
         is_open = bool(sandbox.why_unavailable())
         user = _shut_out(root) if is_open else None
-        settings = Settings(config["seed"], config["timeout"], MEMORY, not is_open, user)
-        folder = OutputFolder(scratch)
-        folder.begin(settings.seed, [])
         readable = None if is_open else sandbox.readable_paths([Path.home(), root, scratch])
+        settings = Settings(config["seed"], config["timeout"], MEMORY, readable, user)
+        folder = OutputFolder(scratch)
+        folder.begin(settings.seed)
         for each in collected.submissions:
             each.members = _users(root / "submission_metadata.json") or [each.owner]
-        batch = Batch(collected, root / "source/exercises", folder, settings, assignment, readable)
-        batch.run(jobs=1)
-    totals = choose_attempts(batch.rows, Rules(config["sheet"]))
+        with closing(Marker(folder, settings, root / "source/exercises", assignment)) as marker:
+            rows = [marker.submit(each).result() for each in collected.submissions]
+    count_copies(rows)
+    totals = choose_attempts(rows, Rules(config["sheet"]))
     if totals and totals[0].is_marked:
         results = _results(totals[0].row, hidden=assignment is not None)
     else:
-        notes = totals[0].row.notes if totals else ["No notebook (.ipynb) was handed in."]
+        notes = totals[0].row.shared_notes if totals else ["No notebook (.ipynb) was handed in."]
         if totals and totals[0].row.mark.sheet not in ("", config["sheet"]):
             notes = [f"This is {totals[0].row.mark.sheet}, and {config['sheet']} was set."]
         results = {"score": 0, "output": " ".join(notes), "output_format": "text", "tests": []}
@@ -92,10 +93,11 @@ def _results(row: Row, hidden: bool) -> dict[str, Any]:
                 "output": to_html(outcome.message) + picture,
             }
         )
-    if row.notes:  # a note can quote an error, and with it a hidden call
-        tests.append(
-            {"name": "Notes", "score": 0, "max_score": 0, "output": to_html("\n\n".join(row.notes))}
-        )
+    if notes := "\n\n".join(row.shared_notes):  # a note can quote an error, and so a hidden call
+        tests.append({"name": "Notes", "score": 0, "max_score": 0, "output": to_html(notes)})
+    if row.mark.private_note:
+        note = {"name": "For the instructor", "output": to_html(row.mark.private_note)}
+        tests.append(note | {"score": 0, "max_score": 0, "visibility": "hidden"})
     visibility = "after_published" if hidden else "visible"
     said = "The feedback appears when the marks are published." if hidden else "It was marked."
     return {
@@ -103,7 +105,7 @@ def _results(row: Row, hidden: bool) -> dict[str, Any]:
         "output": f"{row.submission.notebook.name} was read. {said}",
         "output_format": "text",
         "visibility": visibility,
-        "tests": [test | {"output_format": "html", "visibility": visibility} for test in tests],
+        "tests": [{"output_format": "html", "visibility": visibility} | test for test in tests],
     }
 
 

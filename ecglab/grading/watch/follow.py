@@ -3,51 +3,45 @@
 import json
 import os
 import time
-from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
-from queue import SimpleQueue
 
 from ecglab.errors import EcglabError
-from ecglab.grading.assignment import AssignmentFolder
 from ecglab.grading.assignment_marks import variant_in
-from ecglab.grading.batch import Batch, confine
 from ecglab.grading.collect import notebooks
 from ecglab.grading.collect.files import is_zip
-from ecglab.grading.collect.submissions import Submission, SubmissionSet, collect
-from ecglab.grading.execute.processes import Launcher
+from ecglab.grading.collect.submissions import Submission, collect
 from ecglab.grading.export import tables, workbook
 from ecglab.grading.folder import TABLE, OutputFolder
-from ecglab.grading.marks import Settings
+from ecglab.grading.marker import Marker, Options
 from ecglab.grading.members import identify
+from ecglab.grading.results import Row
 from ecglab.grading.watch import pages
 from ecglab.grading.watch.progress import AWAY_MINUTES, Progress
-from ecglab.tasks.registry import all_sheets
 
 SECONDS_BETWEEN_SCANS = 3
 MAX_DEPTH = 6  # a home folder can hold far more than can be listed every few seconds
 
 
 class Watcher:
-    """`batch` gives the settings, and `sheet` is the one to follow, or "" for all.
+    """`sheet` is the one to follow, or "" for all. The dictionaries go by a notebook's path."""
 
-    Each dictionary is by a notebook's path.
-    """
-
-    def __init__(self, paths: Sequence[Path], batch: Batch, sheet: str, jobs: int) -> None:
-        self.paths, self.batch, self.sheet, self.jobs = paths, batch, sheet, jobs
+    def __init__(self, options: Options, sheet: str = "") -> None:
+        for path in options.paths:
+            if not path.is_dir():
+                raise EcglabError(f"--watch follows folders, and {path} is not one.")
+        self.paths, self.sheet = options.paths, sheet and notebooks.sheet_called(sheet).name
+        self.folder = OutputFolder(options.output)
+        # Only the sandbox keeps a notebook from changing a student's files.
+        self.marker = Marker.start(replace(options, sandboxed=True), self.folder)
         self.listed: dict[str, Submission] = {}
         self.progress: dict[str, Progress] = {}
         self.notices: list[str] = []
         self._seen: dict[str, object] = {}  # the sizes and times of the files, when last read
-        self._keys: dict[str, str] = {}  # of the marks on show
         self._waiting: dict[str, Submission] = {}
-        self._running: dict[Future[None], Batch] = {}
-        self._pool, self._idle = ThreadPoolExecutor(jobs), SimpleQueue[Launcher]()
-        for _ in range(jobs):
-            self._idle.put(Launcher(sandboxed=batch.settings.sandboxed))
+        self._running: dict[Future[Row], str] = {}
 
     def run(self) -> None:
         """Go on until Ctrl-C."""
@@ -64,17 +58,14 @@ class Watcher:
             self.close()
 
     def close(self) -> None:
-        self.batch.cancel.set()
-        self._pool.shutdown()
-        while not self._idle.empty():
-            self._idle.get().close()
+        self.marker.close()
         self.write(stopped=True)
 
     def scan(self) -> None:
         """Queue each notebook that has changed. One that cannot be read keeps its last mark."""
         self.notices = []
         try:
-            found = collect(self.paths, ExitStack(), sheet_names=[*all_sheets()], ignore=self._skip)
+            found = collect(self.paths, ExitStack(), ignore=self._skip)
         except (OSError, EcglabError) as error:
             self.notices.append(f"The folder could not be listed, and will be tried again: {error}")
             return
@@ -96,34 +87,31 @@ class Watcher:
         """Work through the queue for this long. A slow notebook runs on into the next call."""
         end = time.monotonic() + seconds
         while (left := end - time.monotonic()) > 0:
-            busy = {batch.collected.submissions[0].origin for batch in self._running.values()}
-            ready = [work for path, work in self._waiting.items() if path not in busy]
+            ready = [w for path, w in self._waiting.items() if path not in self._running.values()]
             # Today's work goes first, in the order of saving.
             old = time.time() - 60 * AWAY_MINUTES
             ready.sort(key=lambda work: (work.notebook.modified < old, work.notebook.modified))
-            for work in ready[: self.jobs - len(self._running)]:
+            for work in ready[: self.marker.jobs - len(self._running)]:
                 del self._waiting[work.origin]
-                one = replace(self.batch, collected=SubmissionSet([work]), marks={})
-                self._running[self._pool.submit(self._mark_one, one)] = one
+                self._running[self.marker.submit(work)] = work.origin
             if not self._running:
                 time.sleep(left)
             # On Windows, Ctrl-C does not end a long wait.
             for future in wait(self._running, min(left, 0.5), FIRST_COMPLETED).done:
-                future.result()
-                self._record(self._running.pop(future))
+                self._record(self._running.pop(future), future.result())
 
     @property
     def unmarked(self) -> int:
         return len(self._waiting) + len(self._running)
 
     def write(self, stopped: bool = False) -> None:
-        folder, seed = self.batch.folder, self.batch.settings.seed
+        folder, seed = self.folder, self.marker.settings.seed
         shown = [self.progress[path] for path in self.listed if path in self.progress]
         files = pages.render(
             [each for each in shown if each.history],
             students={work.owner.name for work in self.listed.values()},
             seed=seed,
-            warning=self.batch.warning,
+            warning=self.marker.warning,
             notices=self.notices,
             unmarked=self.unmarked,
             stopped=stopped,
@@ -146,60 +134,23 @@ class Watcher:
         if path.is_dir() and not os.access(path, os.R_OK | os.X_OK):
             self.notices += [f"You have no right to read {path}"] * (depth == 1)
             return True
-        return self.batch.folder.holds(path)
+        return self.folder.holds(path)
 
     def _is_begun(self, notebook: notebooks.Notebook, name: str) -> bool:
         """Pass over lessons, other work, and sheets that are as they were handed out."""
-        if self.batch.assignment or variant_in(notebook):
-            return bool(self.batch.assignment and variant_in(notebook))
+        if self.marker.assignment or variant_in(notebook):
+            return bool(self.marker.assignment and variant_in(notebook))
         try:
             sheet = notebooks.identify(notebook, name)
         except EcglabError:
             return False
-        blank = notebooks.code_of(notebooks.blank_sheet(sheet, self.batch.blank_sheets))
+        blank = notebooks.code_of(notebooks.blank_sheet(sheet, self.marker.blank_sheets))
         return self.sheet in ("", sheet.name) and notebooks.code_of(notebook) != blank
 
-    def _mark_one(self, one: Batch) -> None:
-        key, path = one.key(0), one.collected.submissions[0].origin
-        if mark := one.folder.load_mark(key):
-            one.marks[0] = mark
-        else:
-            one.mark_and_keep(0, key, self._idle)
-        if (former := self._keys.get(path, key)) != key:
-            one.folder.remove_mark(former)
-        self._keys[path] = key
-
-    def _record(self, one: Batch) -> None:
-        (row,), (work,) = one.rows, one.collected.submissions
-        history = one.folder.history.setdefault(work.origin, {})
-        progress = self.progress.setdefault(work.origin, Progress(row, history))
-        progress.record(row, min(work.notebook.modified, time.time()))
-
-
-def start(
-    paths: Sequence[Path],
-    output: Path,
-    *,
-    blank_sheets: Path,
-    timeout: float,
-    memory: float,
-    jobs: int,
-    seed: int | None,
-    assignment: Path | None,
-    sheet: str,
-    warn: Callable[[str], None],
-) -> Watcher:
-    """Always use the sandbox: only that keeps a notebook from changing a student's files."""
-    for path in paths:
-        if not path.is_dir():
-            raise EcglabError(f"--watch follows folders, and {path} is not one.")
-    folder = OutputFolder(output)
-    variants = AssignmentFolder.open(assignment) if assignment else None
-    sheet = sheet and notebooks.sheet_called(sheet).name
-    readable, warning = confine([output, *paths, assignment], blank_sheets, warn)
-    settings = Settings(folder.begin(seed), timeout, memory, readable is not None)
-    batch = Batch(SubmissionSet(), blank_sheets, folder, settings, variants, readable, warning)
-    return Watcher(paths, batch, sheet, jobs)
+    def _record(self, path: str, row: Row) -> None:
+        history = self.folder.history.setdefault(path, {})
+        progress = self.progress.setdefault(path, Progress(row, history))
+        progress.record(row, min(row.submission.notebook.modified, time.time()))
 
 
 def _without_outputs(work: Submission, notebook: notebooks.Notebook) -> Submission:
