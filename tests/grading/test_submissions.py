@@ -244,3 +244,16 @@ def test_a_renamed_file_also_has_its_first_name(gather, as_zip, renamed):
 
 def test_a_student_who_changes_name_is_still_one_student(gather, as_zip):
     assert students(gather(as_zip([f"byron_1_2_{SHEET}", f"king_1_3_{SHEET}"]))) == ["king"] * 2
+
+
+def test_a_file_under_two_names_in_two_downloads_is_one_students(gather, as_zip, as_folder):
+    downloads = as_zip([f"byron_1_2_{SHEET}"]), as_folder([f"king_1_2_{SHEET}"])
+    assert students(gather(*downloads)) == ["king"] * 2
+
+
+@pytest.mark.parametrize("one_by_one", [False, True])
+def test_a_date_in_the_names_is_not_one_students_id(gather, as_folder, one_by_one):
+    stems = ["ada_2026_10_01", "bo_2026_10_02", "cy_2026_11_01"]
+    folder = as_folder([f"{stem}.ipynb" for stem in stems])
+    found = gather(*(folder.iterdir() if one_by_one else [folder])).submissions
+    assert [(each.student, each.student_id) for each in found] == [(stem, "") for stem in stems]

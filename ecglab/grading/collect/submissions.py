@@ -9,9 +9,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ecglab.errors import EcglabError
-from ecglab.grading.collect import files
+from ecglab.grading.collect import files, folders
 from ecglab.grading.collect.files import File, is_zip
-from ecglab.grading.collect.folders import folder_name
 from ecglab.grading.collect.owners import StudentFile, Upload, is_notebook
 from ecglab.grading.collect.platforms import find_owners
 from ecglab.grading.roster import Student
@@ -68,7 +67,7 @@ class _Found:
     @property
     def identity(self) -> str:
         """What tells this student from another of the same name."""
-        return folder_name(self.path) if self.owned.loose else self.owned.student_id
+        return folders.folder_name(self.path) if self.owned.loose else self.owned.student_id
 
 
 def collect(
@@ -89,7 +88,7 @@ def collect(
             found.setdefault(real, _Found(owned, path, files.tidy_name(str(where)), position))
 
     collected = SubmissionSet()
-    for student, theirs in _by_student(list(found.values())).items():
+    for student, theirs in _by_student(_without_false_ids(found, known_ids)).items():
         theirs = [each for item in theirs for each in _unzipped(item)]
         collected.submissions += [
             _submission(student, item, theirs) for item in theirs if item.is_work
@@ -113,6 +112,25 @@ def _list(path: Path, opened: ExitStack, ignore: Callable[[Path], bool]) -> list
     if is_zip(path.name):
         return files.files_in_zip(path, opened)
     return [files.file_at(path, (path.name,))]
+
+
+def _without_false_ids(found: dict[Path, _Found], known_ids: Collection[str]) -> list[_Found]:
+    """Undo the reading of a name such as `ada_2026_10_01.ipynb` as Canvas's, with the id 2026.
+
+    In one download, Canvas never gives two students the same pair of numbers.
+    """
+    senders = defaultdict(set)
+    for real, item in found.items():
+        if serial := item.owned.upload.serial:
+            senders[item.owned.student_id, serial, real.parent].add(item.owned.student)
+    false_ids = {id for (id, _, _), names in senders.items() if len(names) > 1} - set(known_ids)
+
+    def mended(real: Path, item: _Found) -> _Found:
+        file = replace(item.owned.file, parts=(files.tidy_name(real.name),))
+        is_false = item.owned.upload.serial and item.owned.student_id in false_ids
+        return replace(item, owned=folders.owner(file, item.path)) if is_false else item
+
+    return [mended(real, item) for real, item in found.items()]
 
 
 def _by_student(found: list[_Found]) -> dict[str, list[_Found]]:
