@@ -158,8 +158,14 @@ def command(watch: bool, gradebook: Path | None, groups: Path | None, **given: A
 
 
 def _watch(options: "Options", sheet: str) -> None:
+    from ecglab.grading.execute.sandbox import is_root, why_unavailable
     from ecglab.grading.watch.follow import Watcher
 
+    if is_root() and (reason := why_unavailable()):
+        raise click.ClickException(
+            f"There is no sandbox, because {reason}, so whatever a student saves would run as "
+            "root. Use an ordinary account that may read their folders."
+        )
     watcher = Watcher(options, sheet)
     page = (options.output / "class.html").absolute().as_uri()
     click.echo(f"Watching. Open {page} in a browser. Ctrl-C stops.")

@@ -17,6 +17,7 @@ from ecglab.grading.marker import Options
 from ecglab.grading.marks import Outcome
 from ecglab.grading.watch import follow
 from ecglab.tasks.verdict import Status
+from tests import needs
 from tests.grading.classroom import (
     BUG,
     PAPER,
@@ -209,7 +210,18 @@ def test_what_cannot_be_watched_is_refused(lab):
     assert result.exit_code == 2 and not lab.output.exists()
 
 
+def test_nothing_is_run_as_root_without_a_sandbox(lab, monkeypatch):
+    monkeypatch.setattr(sandbox, "is_root", lambda: True)
+    monkeypatch.setattr(sandbox, "why_unavailable", lambda: "it is turned off")
+    monkeypatch.setattr(follow.Watcher, "run", follow.Watcher.close)  # or a failure never ends
+    result = grade(lab.homes, "--watch", "-o", lab.output)
+    assert result.exit_code == 1 and "would run as root" in result.output
+    assert not lab.output.exists()
+
+
 def test_the_command_follows_real_answers_and_changes_no_file(lab):
+    if sandbox.is_root() and sandbox.why_unavailable():
+        needs.missing("Root may watch only in a sandbox. Use an ordinary account.")
     path = lab.save("ada", SETUP, PAPER)
     # Without a sandbox, nothing can stop a notebook that names a file in full.
     target = "here" if sandbox.why_unavailable() else str(path)

@@ -60,6 +60,10 @@ def why_unavailable() -> str:
     return ""
 
 
+def is_root() -> bool:
+    return sys.platform != "win32" and os.geteuid() == 0
+
+
 def readable_paths(hidden: Iterable[Path]) -> list[str]:
     """List what Python needs to read, leaving out the `hidden` paths wherever they lie."""
     roots: list[str | Path] = [*_SYSTEM.split(), *site.getsitepackages(), Path(__file__).parents[2]]
@@ -76,7 +80,7 @@ def enter(readable: Iterable[str], writable: Path) -> None:
     _checked(libc.prctl(*map(ctypes.c_ulong, (_PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0))))
     _restrict_files(readable, writable)
     _restrict_calls()
-    if getattr(os, "geteuid", lambda: 1)() == 0:
+    if is_root():
         # Root keeps only its way past file modes, which gets it no further than Landlock allows.
         header = ctypes.create_string_buffer(struct.pack("=Ii", _CAPABILITY_VERSION, 0))
         if libc.capset(header, struct.pack("=6I", *[_CAP_DAC_OVERRIDE] * 2, 0, 0, 0, 0)):
