@@ -26,7 +26,7 @@ class OutputFolder:
         if self._state.get("format", 1) not in range(1, FORMAT + 1):
             raise EcglabError(f"{path} was written by a later version of ecglab. Update yours.")
         self.typed: list[dict[str, Any]] = self._state.get("typed", [])
-        self._written: dict[str, str] = self._state.setdefault("written", {})
+        self.written: dict[str, str] = self._state.setdefault("written", {})
         self.history: dict[str, dict[str, list[float]]] = self._state.setdefault("history", {})
         self._real = path.resolve()
 
@@ -72,16 +72,17 @@ class OutputFolder:
         path.parent.mkdir(exist_ok=True)
         old = _hash(path.read_bytes()) if path.exists() else None
         if old != _hash(data):
-            if old != self._written.get(name):
+            if old != self.written.get(name):
                 self._set_aside(path)
             write_whole(path, data)
-        self._written[name] = _hash(data)
+        self.written[name] = _hash(data)
 
     def remove(self, name: str) -> None:
         path = self.path / name
-        if path.exists() and _hash(path.read_bytes()) == self._written.get(name):
+        if path.exists() and _hash(path.read_bytes()) == self.written.get(name):
             path.unlink()
         self._set_aside(path)
+        self.written.pop(name, None)
 
     def save_state(self) -> None:
         self._state.update(format=FORMAT, typed=self.typed)

@@ -138,7 +138,9 @@ def test_another_students_name_does_not_give_their_variant(tmp_path, course, mon
     assert results(root)["score"] == 0 and "roster" in results(root)["output"]
 
 
-def test_only_the_instructor_learns_whose_handout_it_was(tmp_path, course, unrun, monkeypatch):
+def test_only_the_instructor_learns_whose_handout_it_was(
+    tmp_path, course, unrun, monkeypatch, capsys
+):
     work = read(course, "Cy")
     folder = hand_in(tmp_path / "class", {"ada_1_2_a.ipynb": work})
     grade(folder, "--assignment", course / "set", "-o", tmp_path / "out")
@@ -151,8 +153,8 @@ def test_only_the_instructor_learns_whose_handout_it_was(tmp_path, course, unrun
     monkeypatch.setattr(run, "_shut_out", lambda root: None)
     root = tmp_path / "autograder"
     run.main(lay_out(root, course / "set", {"a.ipynb": work}, ("Ada", "ada@example.org")))
-    told = [test["visibility"] for test in results(root)["tests"] if "Cy" in test["output"]]
-    assert told == ["hidden"]
+    assert "made for Cy" in capsys.readouterr().out and "Cy" not in json.dumps(results(root))
+    assert results(root)["stdout_visibility"] == "hidden"
 
 
 def test_an_unknown_sheet_is_refused(tmp_path):

@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from ecglab.tasks.checking.judging import judge
+from tests.assignments.test_command import FIND_THE_LOG
 from tests.grading import classroom
 from tests.grading.classroom import (
     BUG,
@@ -242,3 +243,11 @@ def test_a_crash_or_a_runaway_costs_only_its_cell_and_leaves_no_process(tmp_path
     started = [int(pid) for pid in pids.read_text().split()]
     assert len(started) >= 6
     assert not any(map(classroom.is_alive, started))
+
+
+def test_nonsense_in_the_log_spoils_no_other_mark(tmp_path):
+    event = {"event": "outcome", "task": "dc.gain", "outcome": {"status": "wrong", "points": "x"}}
+    garbled = f"{FIND_THE_LOG}\nprint(json.dumps({event}), file=log, flush=True)"
+    files = {"ada.ipynb": notebook(garbled), "bo.ipynb": notebook(PAPER)}
+    grade(hand_in(tmp_path, files), "-o", tmp_path / "out", "--jobs", 1)
+    assert [row["total"] for row in table(tmp_path / "out/totals.csv")] == ["0", "1"]

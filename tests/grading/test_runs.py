@@ -132,6 +132,11 @@ def test_bad_options_are_bad_usage(tmp_path, option):
     assert grade(tmp_path, "-o", tmp_path / "out", option).exit_code == 2
 
 
+def test_the_output_must_not_be_a_file(tmp_path):
+    result = grade(hand_in(tmp_path, {"ada.ipynb": ""}), "-o", tmp_path / "ada.ipynb")
+    assert result.exit_code == 2 and "is a file" in result.output
+
+
 def test_a_fault_of_the_grader_gives_nobody_a_zero(tmp_path, monkeypatch):
     monkeypatch.setattr(processes, "SERVER", [sys.executable, "-c", "raise SystemExit(1)"])
     result = grade(hand_in(tmp_path, {"ada.ipynb": notebook(PAPER)}), "-o", tmp_path / "out")

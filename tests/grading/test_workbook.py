@@ -211,6 +211,15 @@ def test_typed_marks_follow_a_student_who_is_matched_later(week, is_deleted):
     assert week.run(*options, "--groups", week.folder / "groups.csv")["Cy"] == "12"
 
 
+def test_a_page_whose_name_changes_only_in_case_is_not_set_aside(week):
+    hand_in(week.folder, {"book.csv": "Student,ID,SIS Login ID,Section,Lab (7)\nAda,1,ada,A,"})
+    week.run("--gradebook", week.folder / "book.csv")
+    # Windows and macOS find the page under both names.
+    (week.out / "feedback/ada.html").write_bytes((week.out / "feedback/Ada.html").read_bytes())
+    assert week.run("--gradebook", week.folder / "book.csv")["Ada"] == "10"
+    assert not list(week.out.rglob("*.kept-*"))
+
+
 def test_marks_saved_under_another_name_are_noticed(week):
     (week.out / "marking.ods").touch()
     week.run()

@@ -4,8 +4,8 @@ from typing import TextIO
 
 from ecglab.assignments import forms
 from ecglab.assignments.handout import Handout
-from ecglab.grading.execute.shell import Shell
-from ecglab.grading.execute.worker import Worker, ignore
+from ecglab.grading.execute.shell import Shell, ignore
+from ecglab.grading.execute.worker import Worker
 from ecglab.grading.marks import Job, Outcome, stopped_answer
 from ecglab.tasks.verdict import Status, Stop
 

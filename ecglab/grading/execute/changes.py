@@ -66,9 +66,8 @@ def fingerprint(name: str, names: Mapping[str, Any]) -> dict[str, object]:
 
 def _functions_of(value: Any) -> list[FunctionType]:
     if isinstance(value, FunctionType):
-        return (
-            [inspect.unwrap(value)] if isinstance(inspect.unwrap(value), FunctionType) else [value]
-        )
+        inner = inspect.unwrap(value)
+        return [inner if isinstance(inner, FunctionType) else value]
     if isinstance(value, type):
         return [member for member in vars(value).values() if isinstance(member, FunctionType)]
     return []

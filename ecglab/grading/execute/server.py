@@ -77,11 +77,11 @@ def _work(scratch: Path, shell: Shell, grader: psutil.Process | None) -> None:
 
         with suppress(ValueError):  # the limit is lower already
             resource.setrlimit(resource.RLIMIT_FSIZE, (MAX_FILE_BYTES, MAX_FILE_BYTES))
-    if job.user is not None:
+    if (job.user, job.readable) != (None, None):
         os.environ["HOME"] = str(home)
+    if job.user is not None:
         sandbox.become(job.user, home)
     if job.readable is not None:
-        os.environ["HOME"] = str(home)
         sandbox.enter(job.readable, home)
     elif grader:
         threading.Thread(target=_watch, args=[grader], daemon=True).start()

@@ -3,14 +3,13 @@
 import base64
 import time
 from contextlib import suppress
-from dataclasses import asdict
 from typing import TextIO
 
 import ecglab
 import ecglab.tasks
 from ecglab.grading.execute.changes import Originals, fingerprint
-from ecglab.grading.execute.shell import Shell
-from ecglab.grading.execute.worker import Worker, ignore
+from ecglab.grading.execute.shell import Shell, ignore
+from ecglab.grading.execute.worker import Worker
 from ecglab.grading.marks import Job, Outcome, stopped_answer
 from ecglab.tasks.checking.judging import judge
 from ecglab.tasks.diagnosis import crashes
@@ -25,6 +24,7 @@ SECONDS_OF_TRIALS = 0.5  # for each wrong answer: less than a student gets, as a
 
 class SheetWorker(Worker):
     def __init__(self, job: Job, log: TextIO, shell: Shell) -> None:
+        # A notebook's own checks would only repeat ours, or hang where ours do.
         for module in (ecglab, ecglab.tasks):
             vars(module).update(check=ignore, hint=ignore, progress=ignore)
         super().__init__(job, log, shell)
@@ -47,7 +47,7 @@ class SheetWorker(Worker):
         if reason := self.job.stopped_checks.get(step):
             self.slow[task.id] = fingerprint(task.name, names)
             self.latest.pop(task.id, None)
-            self.report("outcome", task=task.id, outcome=asdict(stopped_answer(reason)))
+            self.report("outcome", task=task.id, outcome=vars(stopped_answer(reason)))
             return
         self.report("judging", task=task.id, step=step)
         if task.id in self.slow and self.slow[task.id] == fingerprint(task.name, names):
@@ -61,29 +61,25 @@ class SheetWorker(Worker):
         if not verdict.passed and time.monotonic() - started > SLOW_SECONDS:
             self.slow[task.id] = fingerprint(task.name, names)
         outcome = Outcome(verdict.status, verdict.message, verdict.cause)
-        self.report("outcome", task=task.id, outcome=asdict(outcome))
+        self.report("outcome", task=task.id, outcome=vars(outcome))
         if verdict.status != Status.NOT_TRIED:
             self.latest[task.id] = verdict
         if verdict.passed:
             self.open_tasks.remove(task)
 
     def finish(self) -> None:
-        for task, verdict in self.latest.items():
+        for id, verdict in self.latest.items():
             self.report("drawing")
             with suppress(Exception), self.originals.restored():
                 if png := verdict.png():
-                    self.report("picture", task=task, picture=base64.b64encode(png).decode())
-        self.diagnose_all()
-
-    def diagnose_all(self) -> None:
-        """Do this when every mark is in, so that a trial that hangs or crashes costs nothing."""
-        names = self.shell.names
+                    self.report("picture", task=id, picture=base64.b64encode(png).decode())
+        # Diagnose when every mark is in, so that a trial that hangs or crashes costs nothing.
+        names, seed, cells = self.shell.names, self.job.seed, self.job.cells
         for id, verdict in self.latest.items():
             if not verdict.passed and id not in self.slow:
                 self.report("diagnosing")
-                task, seed, cells = find_task(id), self.job.seed, self.job.cells
+                task = find_task(id)
                 with self.originals.restored():
                     answer = names.get(task.name)
                     found = diagnose(task, answer, seed, verdict, names, cells, SECONDS_OF_TRIALS)
-                message = found.message
-                self.report("diagnosis", task=id, message=message, cause=found.cause)
+                self.report("diagnosis", task=id, message=found.message, cause=found.cause)

@@ -31,7 +31,7 @@ class NullOutput(io.TextIOWrapper):
     def __init__(self) -> None:
         super().__init__(Path(os.devnull).open("wb"), encoding="utf-8")  # noqa: SIM115
         self._room = 0
-        self._callback: Callable[[], None] = _nothing
+        self._callback: Callable[[], None] = ignore
 
     def on_limit(self, characters: int, callback: Callable[[], None]) -> None:
         self._room, self._callback = characters, callback
@@ -63,11 +63,11 @@ class Shell:
         config.HistoryManager.enabled = False
         self._ipython = cast(Any, InteractiveShell.instance(config=config))
         self._ipython.ask_exit = sys.exit
-        self._ipython.enable_gui = _nothing
+        self._ipython.enable_gui = ignore
         self._ipython.display_formatter.format = lambda *args, **options: ({}, {})
         self._ipython.system = self._system
         for name in IGNORED_MAGICS:
-            self._ipython.register_magic_function(_nothing, "line", name)
+            self._ipython.register_magic_function(ignore, "line", name)
         self._prompts = 0
         builtins.input = getpass.getpass = self._input
         self.output = sys.stdout = sys.stderr = NullOutput()
@@ -113,7 +113,7 @@ class Shell:
             self._ipython.system_raw(command)
 
 
-def _nothing(*args: object, **options: object) -> None:
+def ignore(*args: object, **options: object) -> None:
     pass
 
 

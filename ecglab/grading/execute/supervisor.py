@@ -36,8 +36,11 @@ FIELDS: dict[str, dict[str, type]] = {
     "judging": {"task": str, "step": str},
     "error": {"cell": int, "text": str},
     "answer": {"name": str},
+    "outcome": {"task": str, "outcome": dict},
+    "picture": {"task": str, "picture": str},
     "diagnosis": {"task": str, "message": str, "cause": str},
 }
+OUTCOME_FIELDS = ("status", "message", "cause")
 
 
 class Cancelled(Exception):
@@ -124,12 +127,10 @@ class Supervisor:
         elif kind == "answer" and event["name"] in self.job.answers:
             self.answers[event["name"]] = event
         elif kind == "outcome":
-            self.mark.record(event["task"], Outcome(**event["outcome"]))
-        elif kind == "picture":
-            outcome = self.mark.outcomes[event["task"]]
-            self.mark.outcomes[event["task"]] = replace(outcome, picture=event["picture"])
-        elif kind == "diagnosis":
-            told = {"message": event["message"], "cause": event["cause"]}
+            status, message, cause = (str(event["outcome"].get(n, "")) for n in OUTCOME_FIELDS)
+            self.mark.record(event["task"], Outcome(status, message, cause))
+        elif kind in ("picture", "diagnosis"):
+            told = {name: event[name] for name in FIELDS[kind] if name != "task"}
             self.mark.outcomes[event["task"]] = replace(self.mark.outcomes[event["task"]], **told)
 
     def leave_out_step(self, reason: str) -> bool:

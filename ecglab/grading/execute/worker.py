@@ -99,10 +99,6 @@ class Worker:
         faulthandler.dump_traceback_later(self.job.timeout + GRACE_SECONDS, exit=True, file=2)
 
 
-def ignore(*args: object, **options: object) -> None:
-    """Stand in for a notebook's own checks, which would only repeat ours, or hang where they do."""
-
-
 def _describe(error: BaseException) -> str:
     if isinstance(error, SystemExit):
         return "a call to exit()"

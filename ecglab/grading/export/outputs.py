@@ -37,8 +37,9 @@ class Outputs:
         without = [row for row in files if row.student not in students]
         self.headline = f"{count(len(rows), 'notebook')} from {count(len(students), 'student')}"
         self._choose_sheet(rows + files)
-        for alert in sorted({row.mark.alert for row in rows} - {""}) if not self.problem else ():
-            self._list(alert, (row.student for row in rows if row.mark.alert == alert))
+        if not self.problem:
+            for alert in sorted({row.mark.alert for row in rows} - {""}):
+                self._list(alert, (row.student for row in rows if row.mark.alert == alert))
         self._list("Handed in no notebook", (row.student for row in without))
         if noted := sum(bool(set(row.notes) - {LATE_NOTE}) for row in rows):
             self.notices.append(f"With a note for you to read, other than lateness: {noted}.")
@@ -51,9 +52,11 @@ class Outputs:
         except EcglabError as error:
             self.problem = str(error)
 
-        site = pages.Pages(rows + without, totals, seed, ready := not (self.problem or unmarked))
+        ready = not (self.problem or unmarked)
+        site = pages.Pages(rows + without, totals, seed, ready)
         former = pages.page_paths(row.submission.student for row in rows + files)
-        for path in set(former.values()) - set(site.paths.values()):  # from before a match
+        # Pages from before a match. Where case is ignored, ada.html may now be the page of Ada.
+        for path in (set(former.values()) - set(site.paths.values())) & self.folder.written.keys():
             self.folder.remove(path)
         for student, path in site.paths.items():
             self.folder.write(path, site.feedback[student])
@@ -147,15 +150,13 @@ class Outputs:
         self._list("Late", (total.row.student for total in totals if total.row.submission.late))
         unknown = [t.row for t in totals if t.is_marked and t.row.submission.late is None]
         uploads = [row.submission.upload for row in unknown]
-        self._list(
-            "Nothing says whether their work was late. "
-            + "Add --due. " * any(upload.time for upload in uploads)
-            + "Moodle tells only in a worksheet in English or German. "
-            * any(upload.platform == "Moodle" for upload in uploads)
-            + ("You" if self.rules.late_penalty else "With --late-penalty, you")
-            + f" can type a penalty into {workbook.NAME}",
-            (row.student for row in unknown),
-        )
+        said = "Nothing says whether their work was late. "
+        if any(upload.time for upload in uploads):
+            said += "Add --due. "
+        if any(upload.platform == "Moodle" for upload in uploads):
+            said += "Moodle tells only in a worksheet in English or German. "
+        said += "You" if self.rules.late_penalty else "With --late-penalty, you"
+        self._list(f"{said} can type a penalty into {workbook.NAME}", (r.student for r in unknown))
 
     def _fill_gradebook(self, book: ClassList, totals: Sequence[Total], rows: list[Row]) -> None:
         sample = next((r for r in rows if r.sheet and r.sheet.name == self.rules.sheet), None)
@@ -205,11 +206,10 @@ class Outputs:
             if not has_name(Student(w.student, w.student_id), w.members[0].name)
         )
         self._list("Handed in under another name. If that is a group's, add --groups", renamed)
+        unchecked = " The file gives no maximum to compare." if column.maximum is None else ""
         self.notices.append(
             f'{GRADEBOOK} has {count(len(marks), "mark")} under "{column.title}", '
-            f"out of {sample.max_total * factor:g}."
-            + " The file gives no maximum to compare."
-            * (column.maximum is None)
+            f"out of {sample.max_total * factor:g}.{unchecked}"
         )
 
     def _zip_feedback(self, totals: Sequence[Total], rows: list[Row], site: pages.Pages) -> None:

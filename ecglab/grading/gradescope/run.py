@@ -55,7 +55,8 @@ def main(root: Path) -> None:
         if totals and totals[0].row.mark.sheet not in ("", config["sheet"]):
             notes = [f"This is {totals[0].row.mark.sheet}, and {config['sheet']} was set."]
         results = {"score": 0, "output": " ".join(notes), "output_format": "text", "tests": []}
-    results["stdout_visibility"] = "hidden"
+    print(*(row.mark.private_note for row in rows))
+    results["stdout_visibility"] = "hidden"  # from the student, and not from the instructor
     write_whole(root / "results/results.json", json.dumps(results).encode())
 
 
@@ -95,9 +96,6 @@ def _results(row: Row, hidden: bool) -> dict[str, Any]:
         )
     if notes := "\n\n".join(row.shared_notes):  # a note can quote an error, and so a hidden call
         tests.append({"name": "Notes", "score": 0, "max_score": 0, "output": to_html(notes)})
-    if row.mark.private_note:
-        note = {"name": "For the instructor", "output": to_html(row.mark.private_note)}
-        tests.append(note | {"score": 0, "max_score": 0, "visibility": "hidden"})
     visibility = "after_published" if hidden else "visible"
     said = "The feedback appears when the marks are published." if hidden else "It was marked."
     return {
@@ -105,7 +103,7 @@ def _results(row: Row, hidden: bool) -> dict[str, Any]:
         "output": f"{row.submission.notebook.name} was read. {said}",
         "output_format": "text",
         "visibility": visibility,
-        "tests": [{"output_format": "html", "visibility": visibility} | test for test in tests],
+        "tests": [test | {"output_format": "html", "visibility": visibility} for test in tests],
     }
 
 
