@@ -21,8 +21,7 @@ def positions(control):
     if not hasattr(control, "step"):
         return [control.value]
     count = int((control.max - control.min) / control.step + 1e-6) + 1
-    values = [round(control.min + n * control.step, 10) for n in range(count)]
-    return [control.base**v for v in values] if hasattr(control, "base") else values
+    return [round(control.min + n * control.step, 10) for n in range(count)]
 
 
 def distance(goal):

@@ -1,1 +1,1 @@
-"""The machinery of `ecglab start`: a student's copy of the course, and JupyterLab opened on it."""
+"""The course's files: a student's copy, JupyterLab opened on it, and the lessons' slides."""

@@ -1,6 +1,7 @@
 """Explorers: one set of sliders for each idea in the course, on any Recording.
 
 `engine/` turns a drawing function into a quick widget, and `ideas/` holds those functions.
+`plane/` is the z-plane that the browser draws.
 """
 
 import lazy_loader

@@ -181,7 +181,7 @@ def _spectra(
             axes.plot(hertz, level, label=label, linewidth=0.9, **role)
     unit = recordings[0].unit
     axes.set_xlabel("Frequency (Hz)")
-    axes.set_ylabel(style.with_unit("Amplitude", f"dB re 1 {unit or 'unit'}" if db else unit))
+    axes.set_ylabel(style.decibel_label(unit) if db else style.with_unit("Amplitude", unit))
     if db:
         top = axes.dataLim.y1
         axes.set_ylim(max(axes.dataLim.y0, top - 95) - 5, top + 5)

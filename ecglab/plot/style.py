@@ -72,6 +72,10 @@ def signal_label(unit: str) -> str:
     return with_unit("Voltage" if unit.endswith("V") else "Signal", unit)
 
 
+def decibel_label(unit: str) -> str:
+    return with_unit("Amplitude", f"dB re 1 {unit or 'unit'}")
+
+
 def axis_limits(*signals: Floats, margin: float = 0.08) -> tuple[float, float]:
     """Return axis limits that hold all the signals, even flat or missing ones."""
     values = np.concatenate([np.ravel(x) for x in signals])

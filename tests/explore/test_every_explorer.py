@@ -28,8 +28,6 @@ def make(name, rec):
 
 
 def ends(control):
-    if isinstance(control, widgets.FloatLogSlider):
-        return [control.base**control.min, control.base**control.max]
     if hasattr(control, "options"):
         values = control._options_values
         return (

@@ -1,6 +1,6 @@
 """What every explorer is made of. `ideas/dc_blocker.py` is a short example of its use."""
 
-from ecglab.explore.engine.controls import choice, log_slider, slider, steps, switch, text_box
+from ecglab.explore.engine.controls import choice, slider, steps, switch, text_box
 from ecglab.explore.engine.explorer import Explorer, Frame, recording
 from ecglab.explore.engine.goal import at_least, at_most
 from ecglab.explore.engine.panel import Panel
@@ -14,7 +14,6 @@ __all__ = [
     "at_least",
     "at_most",
     "choice",
-    "log_slider",
     "recording",
     "slider",
     "steps",

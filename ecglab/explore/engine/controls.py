@@ -1,6 +1,5 @@
 """Core ipywidgets, all of one size, that flow into one column in a narrow window."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -17,13 +16,6 @@ def slider(label: str, value: float, low: float, high: float, step: float) -> wi
     decimals = len(f"{step:.10f}".rstrip("0").partition(".")[2])
     return widgets.FloatSlider(
         value, min=low, max=high, step=step, readout_format=f".{min(decimals, 6)}f", **_style(label)
-    )
-
-
-def log_slider(label: str, value: float, low: float, high: float) -> widgets.Widget:
-    """Return a slider whose steps are equal ratios."""
-    return widgets.FloatLogSlider(
-        value, min=math.log10(low), max=math.log10(high), step=0.02, **_style(label)
     )
 
 

@@ -35,9 +35,9 @@ class Painter:
 
     def paint(self, scale: float) -> Image.Image:
         self._invalidate_caches()
-        width, height = (round(n) for n in self._figure.get_size_inches() * 100 * scale)
-        renderer = RendererAgg(width, height, scale * style.PIXELS_PER_INCH)
-        self._figure.dpi = renderer.dpi
+        self._figure.dpi = dpi = scale * style.PIXELS_PER_INCH
+        width, height = (round(n) for n in self._figure.get_size_inches() * dpi)
+        renderer = RendererAgg(width, height, dpi)
         try:
             if scale in self._backgrounds:
                 renderer.restore_region(self._backgrounds[scale])

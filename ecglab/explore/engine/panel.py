@@ -45,6 +45,8 @@ class Panel:
                 style.add_title(self.axes, value)
             else:
                 self.axes.set(**{name: value})
+            if name == "xscale":  # 0.1, 1 and 10, not powers of ten
+                self.axes.xaxis.set_major_formatter("{x:g}")
 
     def line(self, x: ArrayLike, y: ArrayLike, **props: Any) -> None:
         xs, ys = np.asarray(x, float), np.asarray(y, float)

@@ -65,8 +65,13 @@ class Window:
         return function(wider.samples)[shown]
 
     def apply(self, design: Filter) -> Floats:
-        """Return this stretch of `design.apply(rec.samples)`."""
-        return self.process(design.apply, before=_settling_time(design))
+        """Return this stretch of `design.apply(rec.samples)`.
+
+        An unstable filter starts at the window's edge, or its output would be off the scale.
+        """
+        if design.is_stable:
+            return self.process(design.apply, before=_settling_time(design))
+        return np.clip(design.apply(self.samples), -1e9, 1e9)
 
     def zero_phase(self, design: Filter) -> Floats:
         """Return this stretch of `design.zero_phase(rec.samples)`."""

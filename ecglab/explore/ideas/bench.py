@@ -69,7 +69,6 @@ def _prepare(frame: Frame) -> None:
     frame["scope"].set(xlabel="Time (divisions)", ylabel="Voltage (divisions)")
     frame["gain"].set(xscale="log", xlim=_HERTZ[[0, -1]], ylim=(-40, 60))
     frame["gain"].set(xlabel="Frequency (Hz)", ylabel="Gain (dB)")
-    frame["gain"].axes.xaxis.set_major_formatter("{x:g}")
 
 
 def _draw(

@@ -8,8 +8,8 @@ from ecglab import _gaps, datasets, filters, metrics, sampling, spectrum
 from ecglab._inputs import Floats
 from ecglab.errors import EcglabError
 from ecglab.explore.engine import Explorer, Frame, at_least, at_most, recording, slider, switch
-from ecglab.explore.ideas._before_after import check_truth, draw_spectra, scores
-from ecglab.plot import RAW, RESULT, TRUTH
+from ecglab.explore.ideas._truth import check_truth, scores
+from ecglab.plot import RAW, RESULT, TRUTH, style
 from ecglab.recording import Recording
 
 
@@ -61,14 +61,9 @@ def cascade(rec: Recording | None = None, *, truth: Recording | None = None) -> 
         trace.line(window.time, window.samples, label="before", linewidth=0.7, **RAW)
         trace.line(window.time, y, label="after", **RESULT)
         if truth is not None:
-            trace.line(
-                window.time,
-                window.same_span_of(truth).samples - np.nanmean(window.same_span_of(truth).samples),
-                label="truth",
-                linewidth=0.9,
-                **TRUTH,
-            )
-        draw_spectra(frame["spectrum"], window, window.samples, y)
+            true = window.same_span_of(truth).samples
+            trace.line(window.time, true - np.nanmean(true), label="truth", linewidth=0.9, **TRUTH)
+        _draw_spectra(frame, y)
         hum = np.prod([abs(f.response(sampling.alias(mains, fs))) for f in causal])
         frame.goal(
             "Weaken the hum without a long delay, and spare the QRS.",
@@ -105,6 +100,18 @@ def cascade(rec: Recording | None = None, *, truth: Recording | None = None) -> 
         start=min(4, max(rec.duration - 4, 0)),
         caption="The ECG and its spectrum, before and after the stages that are switched on.",
     )
+
+
+def _draw_spectra(frame: Frame, after: Floats) -> None:
+    panel, window, rec = frame["spectrum"], frame.window, frame.window.rec
+    size = float(np.std(np.nan_to_num(window.centred))) or 1.0
+    top = 20 * round(float(np.log10(size))) + 10
+    panel.set(xlim=(0, min(rec.fs / 2, 150)), ylim=(top - 100, top), xlabel="Frequency (Hz)")
+    panel.set(ylabel=style.decibel_label(rec.unit))
+    for x, role in [(window.samples, RAW), (after, RESULT)]:
+        if np.isfinite(x).any():
+            hertz, amplitudes = spectrum.amplitude(x, rec.fs, window="hann")
+            panel.line(hertz, spectrum.decibels(amplitudes), linewidth=0.9, **role)
 
 
 @cache

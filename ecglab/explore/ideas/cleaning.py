@@ -8,12 +8,12 @@ import numpy as np
 from ecglab._inputs import Floats
 from ecglab.cleaning.pipeline import Mains, clean
 from ecglab.explore.engine import Explorer, Frame, Window, choice, recording, steps
-from ecglab.explore.ideas._before_after import check_truth, scores
+from ecglab.explore.ideas._truth import check_truth, scores
 from ecglab.plot import OTHER, RAW, RESULT
 from ecglab.recording import Recording
 from ecglab.spectrum import find_mains
 
-STAGES = {"hum": "mains hum", "wander": "baseline wander", "muscle": "muscle noise"}
+_STAGES = {"hum": "mains hum", "wander": "baseline wander", "muscle": "muscle noise"}
 
 
 def cleaning(rec: Recording | None = None, *, truth: Recording | None = None) -> Explorer:
@@ -46,7 +46,7 @@ def cleaning(rec: Recording | None = None, *, truth: Recording | None = None) ->
     def draw(frame: Frame, stage: str, mains: Any) -> str:
         window = frame.window
         frequency, signals = stages_in(window, None if mains == "off" else mains)
-        index = list(STAGES.values()).index(stage)
+        index = list(_STAGES.values()).index(stage)
         before, after = signals[index : index + 2]
         trace = frame.time_panel("time", window.samples, window.centred)
         trace.line(window.time, before, label="before this stage", linewidth=0.7, **RAW)
@@ -64,7 +64,7 @@ def cleaning(rec: Recording | None = None, *, truth: Recording | None = None) ->
 
     first = "mains hum" if find_mains(rec.samples, rec.fs) else "baseline wander"
     controls = {
-        "stage": steps("Stage", first, STAGES),
+        "stage": steps("Stage", first, _STAGES),
         "mains": choice(
             "Mains", "auto", {"find it": "auto", "50 Hz": 50, "60 Hz": 60, "skip": "off"}
         ),

@@ -28,7 +28,6 @@ def dc_blocker(rec: Recording | None = None) -> Explorer:
     def prepare(frame: Frame) -> None:
         frame["gain"].set(xscale="log", xlim=hertz[[0, -1]], ylim=(0, 1.4))
         frame["gain"].set(xlabel="Frequency (Hz)", ylabel="Gain (ratio)")
-        frame["gain"].axes.xaxis.set_major_formatter("{x:g}")
         draw_z_plane(frame["plane"].axes)
 
     def draw(frame: Frame, pole: float) -> str:

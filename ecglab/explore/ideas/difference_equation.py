@@ -38,11 +38,9 @@ def difference_equation(rec: Recording | None = None) -> Explorer:
         comb = np.concatenate([[1], np.zeros(m - 1), [-1]])
         design = Filter(np.convolve(comb, comb) / m**2, [1, -2 * pole, pole**2], rec.fs)
         role = RESULT if pole <= 1 else ACCENT
-        # Start an unstable filter at the window's edge, or its output is already off the scale.
-        output = window.apply(design) if pole <= 1 else design.apply(window.samples[:5000])
         trace = frame.time_panel("time", window.samples, window.centred)
         trace.line(window.time, window.samples, label="before", **RAW)
-        trace.line(window.time[: len(output)], np.clip(output, -1e9, 1e9), label="after", **role)
+        trace.line(window.time, window.apply(design), label="after", **role)
         frame["impulse"].stems(_STEPS, design.impulse_response(len(_STEPS)), **role)
         if pole > 1:
             return (

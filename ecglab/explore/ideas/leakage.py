@@ -42,7 +42,7 @@ def leakage(rec: Recording | None = None) -> Explorer:
         top = spectrum.decibels(size)
         frame["spectrum"].set(xlim=(30 * scale, min(70 * scale, rec.fs / 2)))
         frame["spectrum"].set(xlabel="Frequency (Hz)", ylim=(top - 80, top + 6))
-        frame["spectrum"].set(ylabel=style.with_unit("Amplitude", f"dB re 1 {rec.unit or 'unit'}"))
+        frame["spectrum"].set(ylabel=style.decibel_label(rec.unit))
 
     def draw(frame: Frame, tone: float, window: str) -> str:
         t, ecg = frame.window.time, np.nan_to_num(frame.window.centred)

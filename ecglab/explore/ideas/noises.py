@@ -50,8 +50,7 @@ def noises(rec: Recording | None = None) -> Explorer:
         top = spectrum.decibels(size)
         frame["spectrum"].set(xscale="log", xlim=(min(0.1, rec.fs / 100), rec.fs / 2))
         frame["spectrum"].set(xlabel="Frequency (Hz)", ylim=(top - 80, top))
-        frame["spectrum"].set(ylabel=style.with_unit("Amplitude", f"dB re 1 {rec.unit or 'unit'}"))
-        frame["spectrum"].axes.xaxis.set_major_formatter("{x:g}")
+        frame["spectrum"].set(ylabel=style.decibel_label(rec.unit))
 
     def draw(frame: Frame, **sizes: float) -> str:
         t, before = frame.window.time, frame.window.centred

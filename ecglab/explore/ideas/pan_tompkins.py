@@ -10,7 +10,7 @@ from ecglab.explore.ideas._beat_marks import mark_beats
 from ecglab.plot import ACCENT, OTHER, RESULT
 from ecglab.recording import Recording
 
-LEARNING_SECONDS = 20  # after this, the threshold's initial value no longer matters
+_LEARNING_SECONDS = 20  # after this, the threshold's initial value no longer matters
 
 
 def pan_tompkins(rec: Recording | None = None) -> Explorer:
@@ -31,7 +31,7 @@ def pan_tompkins(rec: Recording | None = None) -> Explorer:
 
     def draw(frame: Frame, stage: str, **rules: Any) -> str:
         window = frame.window
-        wider, shown = window.widened(LEARNING_SECONDS, 3)
+        wider, shown = window.widened(_LEARNING_SECONDS, 3)
         signals, found = beats.pan_tompkins_stages(wider.samples, rec.fs, **rules)
         counts = mark_beats(frame, found + wider.first)
 

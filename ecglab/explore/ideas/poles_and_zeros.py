@@ -152,18 +152,15 @@ class PolesAndZeros(Explorer):
             roots = np.array(marks.roots(self._plane.marks, kind, design.fs))
             frame["plane"].points(roots.real, roots.imag, label=f"{kind}s", **look)
 
-        stable = design.is_stable
-        role = RESULT if stable else ACCENT
-        # Start an unstable filter at the window's edge, or its output is already off the scale.
-        output = window.apply(design) if stable else design.apply(window.samples[:5000])
+        role = RESULT if design.is_stable else ACCENT
         trace = frame.time_panel("time", window.samples, window.centred, -0.4 * window.centred)
         trace.line(window.time, window.samples, label="before", **RAW)
-        trace.line(window.time[: len(output)], np.clip(output, -1e9, 1e9), label="after", **role)
+        trace.line(window.time, window.apply(design), label="after", **role)
         impulse = design.impulse_response(len(_STEPS))
         frame["impulse"].stems(_STEPS, impulse / (np.abs(impulse).max() or 1), **role)
 
         line = f"{marks.equation(design)}."
-        if not stable:
+        if not design.is_stable:
             return f"{line} Unstable: a pole is on or outside the circle, so nothing settles."
         hertz = frequency_grid(design, 0, design.fs / 2, 500)
         frame["gain"].line(hertz, decibels(np.abs(design.response(hertz))), **RESULT)

@@ -38,18 +38,15 @@ def precision(rec: Recording | None = None) -> Explorer:
     """
     rec = recording(rec)
     hertz = np.geomspace(0.05, 5, 200)
-    distance = 2 * np.pi * _CUTOFF_HZ / rec.fs  # the poles lie about this far from z = 1
+    span = 3 * 2 * np.pi * _CUTOFF_HZ / rec.fs  # three times the poles' distance from z = 1
 
     def prepare(frame: Frame) -> None:
         frame["gain"].set(xscale="log", xlim=hertz[[0, -1]], ylim=(0, 2))
         frame["gain"].set(xlabel="Frequency (Hz)", ylabel="Gain (ratio)")
-        frame["gain"].axes.xaxis.set_major_formatter("{x:g}")
-        frame["plane"].set(
-            xlim=(1 - 3 * distance, 1 + 3 * distance), ylim=(-3 * distance, 3 * distance)
-        )
+        frame["plane"].set(xlim=(1 - span, 1 + span), ylim=(-span, span))
         frame["plane"].set(xlabel="Real part", ylabel="Imaginary part")
         frame["plane"].axes.locator_params(nbins=4)
-        circle = np.exp(1j * np.linspace(-3 * distance, 3 * distance))
+        circle = np.exp(1j * np.linspace(-span, span))
         frame["plane"].axes.plot(circle.real, circle.imag, linewidth=0.8, **RAW)
 
     def draw(frame: Frame, numbers: str, order: int, form: str) -> str:

@@ -30,7 +30,7 @@ def rescue(rec: Recording | None = None) -> Explorer:
         rec = datasets.add_noise(real, hum=0.8, mains=60, wander=0.7, muscle=0.06, seed=3)
     rec = recording(rec)
     mains = spectrum.find_mains(rec.samples[: round(60 * rec.fs)], rec.fs)
-    hertz, heart, drift, hiss = _test_spectra(rec.fs)
+    hertz, heart, wander_levels, muscle_levels = _test_spectra(rec.fs)
 
     def draw(frame: Frame, hum: int, wander: int, muscle: int) -> str:
         window = frame.window
@@ -59,8 +59,8 @@ def rescue(rec: Recording | None = None) -> Explorer:
         frame.goal(
             "Remove the noise, and keep the heart.",
             at_most("Hum left", round(hum_left), 2, "%"),
-            at_most("Wander left", _percent(drift, gain), 15, "%"),
-            at_most("Muscle noise left", _percent(hiss, gain), 75, "%"),
+            at_most("Wander left", _percent(wander_levels, gain), 15, "%"),
+            at_most("Muscle noise left", _percent(muscle_levels, gain), 75, "%"),
             at_most("Heart lost", _percent(heart, 1 - gain), 10, "%"),
         )
         before = frame.time_panel("before", title=rec.name or "Your recording", xlabel="")

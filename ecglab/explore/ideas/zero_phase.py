@@ -66,12 +66,9 @@ def zero_phase(rec: Recording | None = None) -> Explorer:
         ):
             output = np.fft.irfft(gain * np.fft.rfft(beat), len(beat))
             frame[name].box((55, 130), label="ST segment", alpha=0.2, **RAW)
-            frame[name].line(
-                ms, np.resize(output - output[_ISOELECTRIC], _SHOWN), linewidth=1.6, **role
-            )
-            frame[name].line(
-                ms, np.resize(beat - beat[_ISOELECTRIC], _SHOWN), label="truth", **TRUTH
-            )
+            after, true = (np.resize(x - x[_ISOELECTRIC], _SHOWN) for x in (output, beat))
+            frame[name].line(ms, after, linewidth=1.6, **role)
+            frame[name].line(ms, true, label="truth", **TRUTH)
             shifts.append(round(1000 * metrics.st_shift(output, beat, [_BEFORE_R], _BEAT_FS)))
 
         def both_ways(hertz: Floats) -> Floats:

@@ -14,7 +14,7 @@ _BEAT_FS = 1000
 
 def offset(design: Filter, mains: float) -> Goal:
     left = at_most("Offset left after 5 s", _percent_left(design, 0, seconds=5), 1, "%")
-    return Goal("Remove the offset soon, and keep the beat's shape.", (left, _bend(design)))
+    return Goal("Remove the offset soon, and keep the beat's shape.", (left, _distortion(design)))
 
 
 def smooth(design: Filter, mains: float) -> Goal:
@@ -27,7 +27,7 @@ def hum(design: Filter, mains: float) -> Goal:
     left = at_most(
         f"{mains:g} Hz hum left after 1 s", _percent_left(design, mains, seconds=1), 1, "%"
     )
-    return Goal("Remove the hum soon, and keep the beat's shape.", (left, _bend(design)))
+    return Goal("Remove the hum soon, and keep the beat's shape.", (left, _distortion(design)))
 
 
 GOALS = {"offset": offset, "smooth": smooth, "hum": hum}
@@ -58,7 +58,7 @@ def _settled_beat(design: Filter) -> Floats:
     return np.fft.irfft(harmonics * (design.response(hertz) if design.is_stable else np.nan))
 
 
-def _bend(design: Filter) -> Target:
+def _distortion(design: Filter) -> Target:
     """Measure the largest change to the beat, apart from a shift up or down."""
     change = _settled_beat(design) - _beat()
     microvolts = 1000 * np.abs(change - change.mean()).max()
