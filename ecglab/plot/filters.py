@@ -10,6 +10,7 @@ from ecglab._inputs import Floats
 from ecglab.errors import EcglabError
 from ecglab.filters import Filter
 from ecglab.plot import style
+from ecglab.plot._arguments import as_labels, as_pair
 from ecglab.plot.notebook import Picture, figure
 from ecglab.spectrum import decibels
 
@@ -52,8 +53,7 @@ def response(
         raise EcglabError("response draws Filters. Make one with filters.Filter(b, a, fs).")
     picture, axes = figure(caption=caption)
     roles = cycle([style.RESULT, style.ACCENT, style.OTHER, style.THIRD])
-    for index, (design, role) in enumerate(zip(designs, roles, strict=False)):
-        label = labels[index] if index < len(labels) else ""
+    for design, role, label in zip(designs, roles, as_labels(labels, len(designs)), strict=False):
         _gain(axes, design, band, db, role | {"label": label})
     if db:
         axes.set_ylim(floor_db, max(0, axes.dataLim.y1) - floor_db / 16)
@@ -77,11 +77,17 @@ def poles_and_zeros(design: Filter, *, caption: str = "") -> Picture:
     >>> poles_and_zeros(Filter([1, -1], [1, -0.9], fs=125))
     Figure: IIR filter of order 1 at 125 Hz
     """
+    if not isinstance(design, Filter):
+        raise EcglabError("poles_and_zeros draws a Filter. Make one with filters.Filter(b, a, fs).")
     if len(design.b) > 10 * _MAX_ROOTS:
         raise EcglabError(f"{len(design.b) - 1:,} zeros are too many to draw. Use plot.response.")
     picture, plane = _gain_and_spare_axes(design, caption)
-    draw_z_plane(plane, 1.25 * np.abs(design.poles).max(initial=1))
+    # The zeros set no limit: an FIR filter can have some so far out that the circle would vanish.
+    limit = 1.25 * np.abs(design.poles).max(initial=1)
+    draw_z_plane(plane, limit)
     for roots, role, label in ((design.zeros, ZEROS, "zeros"), (design.poles, POLES, "poles")):
+        if hidden := np.count_nonzero(np.maximum(abs(roots.real), abs(roots.imag)) > limit):
+            label += f" ({hidden} out of view)"
         if len(roots):
             plane.plot(roots.real, roots.imag, linestyle="", label=label, **role)
     return picture
@@ -126,7 +132,7 @@ def _gain_and_spare_axes(design: Filter, caption: str) -> tuple[Picture, Axes]:
 def _gain(
     axes: Axes, design: Filter, band: tuple[float, float] | None, db: bool, role: style.Role
 ) -> None:
-    low, high = band or (0, design.fs / 2)
+    low, high = (0, design.fs / 2) if band is None else as_pair(band, "band", "(40, 60)")
     hertz = frequency_grid(design, low, high, count=4001)
     gain = np.abs(design.response(hertz))
     axes.plot(hertz, decibels(gain) if db else gain, **role)

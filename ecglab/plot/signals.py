@@ -7,9 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from ecglab._inputs import as_signal
+from ecglab._inputs import as_number
 from ecglab.errors import EcglabError
 from ecglab.plot import style
+from ecglab.plot._arguments import as_labels, as_pair
 from ecglab.plot.notebook import Picture, figure
 from ecglab.recording import Recording
 from ecglab.spectrum import amplitude, decibels
@@ -80,6 +81,7 @@ def compare(
     >>> compare(raw, raw.with_samples([0, 1, 0]), caption="The offset has gone.")
     Figure: The offset has gone.
     """
+    labels = as_labels(labels, 2)
     picture, grid = figure(2 if spectra else 1, caption=caption, squeeze=False)
     _trace(grid[0, 0], _excerpt(before, seconds), style.RAW, labels[0])
     _trace(grid[0, 0], _excerpt(after, seconds), style.RESULT, labels[1])
@@ -124,11 +126,11 @@ def spectrum(
         raise EcglabError(f"spectrum draws one recording or two, but it got {len(recordings)}.")
     picture, axes = figure(caption=caption)
     whole = [_excerpt(rec, None) for rec in recordings]
-    _spectra(axes, whole, labels if len(whole) == 2 else [""], db, window, one_sided)
+    _spectra(axes, whole, as_labels(labels, 2) if len(whole) == 2 else [""], db, window, one_sided)
     style.add_title(axes, whole[0].name)
     if up_to is not None:
         right = min(up_to, axes.get_xlim()[1])
-        axes.set_xlim(-0.005 * right, right)
+        axes.set_xlim(-0.005 * right if one_sided else -right, right)
     return picture
 
 
@@ -151,8 +153,8 @@ def _excerpt(rec: Recording, seconds: Seconds) -> Recording:
     if seconds is None:
         return rec
     if np.ndim(seconds) == 0:
-        return rec.between(rec.start, rec.start + as_signal([seconds], "seconds")[0])
-    return rec.between(*as_signal(seconds, "seconds"))
+        return rec.between(rec.start, rec.start + as_number(seconds, "seconds"))
+    return rec.between(*as_pair(seconds, "seconds", "(2, 5)"))
 
 
 def _trace(axes: Axes, rec: Recording, role: style.Role, label: str = "") -> None:
@@ -169,7 +171,7 @@ def _spectra(
     one_sided: bool,
 ) -> None:
     roles = [style.RAW, style.RESULT] if len(recordings) == 2 else [style.SINGLE]
-    for rec, role, label in zip(recordings, roles, labels, strict=False):
+    for rec, role, label in zip(recordings, roles, labels, strict=True):
         hertz, level = amplitude(rec.samples, rec.fs, window=window, one_sided=one_sided)
         hertz, level = style.min_max_envelope(
             hertz, decibels(level) if db else level, max_points=20_000

@@ -65,3 +65,34 @@ def test_a_pale_grey_band_stays_grey():
     figure.axes[0].axvspan(1, 3, color="#eeeeee", zorder=3)
     image = Image.open(io.BytesIO(figure.bundle()[0]["image/png"])).convert("RGB")
     assert image.getpixel((image.width // 2, image.height // 5)) == (0xEE, 0xEE, 0xEE)
+
+
+@pytest.mark.parametrize(
+    "draw, words",
+    [
+        (lambda: plot.poles_and_zeros(([1, -1], [1])), "Make one with"),
+        (lambda: plot.signal(ECG, seconds=(1, 2, 3)), "seconds needs both ends"),
+        (lambda: plot.response(NOTCH, band=60), "band needs both ends"),
+    ],
+)
+def test_a_wrong_argument_is_named(draw, words):
+    with pytest.raises(EcglabError, match=words):
+        draw()
+
+
+@pytest.mark.parametrize("labels", ["mine", ["mine"]])
+@pytest.mark.parametrize(
+    "draw, item", [(plot.compare, ECG), (plot.spectrum, ECG), (plot.response, NOTCH)]
+)
+def test_one_label_names_the_first_of_two_lines(draw, item, labels):
+    axes = draw(item, item, labels=labels).axes[0]
+    assert (len(axes.lines), axes.get_legend_handles_labels()[1]) == (2, ["mine"])
+
+
+def test_a_two_sided_spectrum_keeps_both_sides_when_it_is_cut_short():
+    assert plot.spectrum(ECG, one_sided=False, up_to=40).axes[0].get_xlim() == (-40, 40)
+
+
+def test_zeros_beyond_the_axes_are_counted():
+    plane = plot.poles_and_zeros(filters.Filter(np.poly([0.5, 2]), [1, -0.9], 100)).axes[1]
+    assert plane.get_legend_handles_labels()[1] == ["zeros (1 out of view)", "poles"]
