@@ -86,6 +86,8 @@ def test_a_lesson_makes_a_deck_of_the_right_form(lesson, monkeypatch, tmp_path):
     assert 12 <= len(slides) <= 20 and len(set(titles)) == len(titles)
     assert 2 * sum(shape.name == "Figure" for s in slides for shape in s.shapes) >= len(slides)
     assert titles[-2].startswith("Summary") and titles[-1].startswith("Discuss")
+    question = list(slides[-1].slide_layout.placeholders)[-4].element
+    assert question.xpath(".//a:lvl1pPr/a:defRPr/@sz") == ["2800"]
     for slide in slides:
         assert len(notes(slide).split()) >= 15
         assert not any(is_cut_off(shape) for shape in slide.shapes if hasattr(shape, "image"))

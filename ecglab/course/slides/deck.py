@@ -18,7 +18,7 @@ from pptx.oxml.ns import nsdecls
 from pptx.util import Inches, Pt
 
 from ecglab.course.slides import pictures, text
-from ecglab.course.slides.outline import Slide, naming, outline, read_cells
+from ecglab.course.slides.outline import Slide, is_discussion, naming, outline, read_cells
 from ecglab.course.slides.run import run_lesson
 from ecglab.errors import warn
 from ecglab.plot.notebook import Picture
@@ -31,6 +31,7 @@ _LAYOUTS = {
     "Title and Content": (1, 1.5, 28),
     "Equation": (7, 4.4, 26),
     "Figure": (8, 6.05, 22),
+    "Figure and Question": (3, 5.6, 28),
 }
 _STAMP = re.compile(rb"ecglab slides ([0-9a-f]{64})")
 
@@ -94,7 +95,7 @@ def _template() -> Any:
         title.text_frame._txBody.bodyPr.set("anchor", "ctr")
         _style(title, 44 if index == 0 else _TITLE_POINTS, colour="tx2", bold=True)
         _place(body, top, _BOTTOM - top)
-        _style(body, points, bullet=not picture, gap=0.1 if name == "Figure" else 0.6)
+        _style(body, points, bullet=not picture, gap=_gap(name))
         for shape in picture:
             shape.element.ph.set("type", "pic")
             _place(shape, _TOP, top - _TOP)
@@ -102,6 +103,11 @@ def _template() -> Any:
         if layout.name not in _LAYOUTS:
             deck.slide_layouts.remove(layout)
     return deck
+
+
+def _gap(layout: str) -> float:
+    """Return the space between paragraphs, as a share of the lettering's size."""
+    return 0.1 if layout.startswith("Figure") else 0.6
 
 
 def _place(
@@ -133,9 +139,14 @@ def _style(
     old.getparent().replace(old, parse_xml(style))
 
 
+def _layout_for(slide: Slide) -> str:
+    if slide.picture:
+        return "Figure and Question" if is_discussion(slide.cell) else "Figure"
+    return "Equation" if slide.equations else "Title and Content"
+
+
 def _add(deck: Any, slide: Slide) -> None:
-    name = "Figure" if slide.picture else "Equation" if slide.equations else "Title and Content"
-    name = name if len(deck.slides) else "Title Slide"
+    name = _layout_for(slide) if len(deck.slides) else "Title Slide"
     layout = deck.slide_layouts.get_by_name(name)
     page = deck.slides.add_slide(layout)
     title, *holders, body = page.placeholders
@@ -149,18 +160,18 @@ def _add(deck: Any, slide: Slide) -> None:
 
     _fill(body.text_frame, slide)
     _, top, points = _LAYOUTS[name]
-    if name == "Figure":  # the figure gives way to the text, down to half of the slide
-        top = min(top, _BOTTOM - _fit(body, points, 2.7, 0.1, slide))
+    if slide.picture:  # the figure gives way to the text, down to half of the slide
+        top = min(top, _BOTTOM - _fit(body, points, 2.7, _gap(name), slide))
         image = pictures.figure(slide.picture, slide.panels, _WIDTH, top - _TOP)
         _insert(holders[0], image, top, "Figure", _describe(slide))
     elif name == "Equation":
         image = pictures.equations(slide.equations)
         top = _TOP + min(Image.open(image).height / pictures.DPI + 1.1, 3.9)
-        _fit(body, points, _BOTTOM - top, 0.6, slide)
+        _fit(body, points, _BOTTOM - top, _gap(name), slide)
         spoken = "; ".join(text.spoken(f"${formula}$") for formula in slide.equations)
         _insert(holders[0], image, top - 0.2, "Equation", f"Equation: {spoken}")
     else:
-        _fit(body, points, _BOTTOM - top, 0.6, slide)
+        _fit(body, points, _BOTTOM - top, _gap(name), slide)
     if top != _LAYOUTS[name][1]:
         _place(body, top, _BOTTOM - top)
     if not body.text_frame.text:

@@ -123,6 +123,10 @@ def _is_prediction(cell: Cell) -> bool:
     return cell.source.startswith("**Predict.**")
 
 
+def is_discussion(cell: Cell) -> bool:
+    return cell.source.startswith("**Discuss.**")
+
+
 def _slide(cells: list[Cell], cell: Cell, mark: dict[str, Any]) -> Slide:
     nearest_first = sorted(cells, key=lambda other: abs(other.index - cell.index - 0.1))
     prose = [p for c in nearest_first if c.kind == "markdown" for p in text.paragraphs(c.source)]
@@ -150,9 +154,11 @@ def _slide(cells: list[Cell], cell: Cell, mark: dict[str, Any]) -> Slide:
                     f"{cell}: a slide quotes {words!r}, but the lesson has no such sentence. "
                     'Change the quotation under "slides" in this cell\'s metadata.'
                 )
-    if _is_prediction(cell) or cell.source.startswith("**Discuss.**"):
-        question = cell.source.partition(".**")[2].partition("<details")[0]
-        slide.lines += text.paragraphs(question)
+    question = text.paragraphs(cell.source.partition(".**")[2].partition("<details")[0])
+    if _is_prediction(cell):
+        slide.lines += question
+    elif is_discussion(cell):
+        slide.lines += [line for paragraph in question for line in text.sentences(paragraph)]
 
     if "figure" in mark:
         code = (c for c in nearest_first if c.kind == "code" and mark["figure"] in c.source)
