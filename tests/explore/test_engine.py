@@ -81,7 +81,7 @@ class TestGoal:
     @pytest.mark.parametrize(
         "x, words",
         [
-            (1, "Not yet. Low (at least 3 V): 1 V, 2 V too low."),
+            (1, "Not yet. Low (at least 3 V): 1 V, too low."),
             (3, "Reached. Low (at least 3 V): 3 V, met."),
             (8, "Not yet. Low (at least 3 V): cannot be measured here."),
             (9, "Not yet."),
@@ -94,6 +94,9 @@ class TestGoal:
         assert words in str(explorer.goal)
         assert explorer.goal.reached == (x == 3)
         assert "Get &lt;x&gt; in." in explorer._status_line.value
+
+    def test_a_near_miss_does_not_read_as_the_limit_missing_itself(self):
+        assert str(at_most("Hum", 80.02, 80, "%")) == "Hum (at most 80%): 80%, just too high."
 
     def test_the_search_finds_a_narrow_goal_and_refuses_a_bad_one(self):
         assert assert_worth_reaching(self.between(4, 4)) == {"x": 4}

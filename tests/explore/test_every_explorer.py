@@ -72,3 +72,26 @@ def test_both_ends_of_every_control(name, rec):
 )
 def test_a_recording_with_no_ecg_gets_a_picture_or_a_sentence(name, rec):
     assert make(name, rec).status
+
+
+@pytest.mark.parametrize("name", ["forward_backward", "noises", "quantization"])
+def test_nothing_is_measured_in_a_gap(name):
+    heart = datasets.simulate(30, fs=100)
+    explorer = make(name, heart.with_samples(np.where(heart.time < 15, np.nan, heart.samples)))
+    assert "in view is missing" in explorer.status
+    explorer.controls["start"].value = 16
+    assert "missing" not in explorer.status
+
+
+def test_cleaning_takes_out_the_hum_that_clean_finds_in_the_whole_recording():
+    heart = datasets.simulate(40, fs=250)
+    hum = 0.1 * np.sin(2 * np.pi * 60 * heart.time) * (heart.time > 10)
+    explorer = explore.cleaning(heart.with_samples(heart.samples + hum))
+    assert explorer.status.startswith("Mains at 60 Hz.")
+
+
+def test_only_the_stages_that_go_negative_have_room_to():
+    explorer = explore.pan_tompkins(datasets.simulate(5, fs=250))
+    assert explorer.figure.axes[1].get_ylim() == (0, 1.1)
+    explorer.controls["stage"].value = "slope"
+    assert explorer.figure.axes[1].get_ylim() == (-1.1, 1.1)

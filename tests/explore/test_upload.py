@@ -1,4 +1,6 @@
 import datetime
+import html
+import re
 
 import nbformat
 import numpy as np
@@ -6,6 +8,7 @@ import openpyxl
 import pytest
 import wfdb
 
+import ecglab
 from ecglab import EcglabError, explore
 from tests import browser
 from tests.io.devices import COUNTS, MV, rows
@@ -60,6 +63,17 @@ def test_a_new_file_keeps_nothing_of_the_last(tmp_path):
         _ = panel.recording
     panel.controls["path"].value = str(tmp_path / "first.csv")
     assert "Type the rate" in panel.status
+
+
+def test_the_code_that_it_offers_gives_the_same_recording(tmp_path):
+    (tmp_path / "lab.csv").write_bytes(TWO_CHANNELS)
+    panel = explore.upload()
+    for name, value in {"path": f' "{tmp_path / "lab.csv"}"', "fs": "250", "channel": "A"}.items():
+        panel.controls[name].value = value
+    call = html.unescape(re.search("<code>(.*)</code>", panel._notes.value)[1])
+    np.testing.assert_array_equal(eval(call, {"ecglab": ecglab}).samples, panel.recording.samples)
+    send(panel, {"second.csv": ("t,ecg\n" + rows("{t},{mv}")).encode()})
+    assert "once the file is beside this notebook" in panel._notes.value
 
 
 def test_sheets_are_offered(tmp_path):

@@ -1,4 +1,4 @@
-"""Something to aim for with an explorer's controls, and words for how far off it is."""
+"""Something to aim for with an explorer's controls, and words for whether it is reached."""
 
 import html
 import math
@@ -23,16 +23,17 @@ class Target:
         return float(np.maximum(self.sign * (self.value - self.limit), 0))
 
     def __str__(self) -> str:
-        wanted = f"at {'most' if self.sign > 0 else 'least'} {self._amount(self.limit)}"
+        wanted = f"{self.name} (at {'most' if self.sign > 0 else 'least'} {self._text(self.limit)})"
         if math.isnan(self.value):
-            return f"{self.name} ({wanted}): cannot be measured here."
-        verdict = "too high" if self.sign > 0 else "too low"
-        if 0 < self.excess < math.inf:
-            verdict = f"{self._amount(self.excess)} {verdict}"
-        now = self._amount(self.value)
-        return f"{self.name} ({wanted}): {now}, {verdict if self.excess else 'met'}."
+            return f"{wanted}: cannot be measured here."
+        if not self.excess:
+            return f"{wanted}: {self._text(self.value)}, met."
+        # A near miss may round to the limit itself.
+        just = "just " if self._text(self.value) == self._text(self.limit) else ""
+        side = "high" if self.sign > 0 else "low"
+        return f"{wanted}: {self._text(self.value)}, {just}too {side}."
 
-    def _amount(self, number: float) -> str:
+    def _text(self, number: float) -> str:
         digits = f"{number:,.0f}" if 100 <= abs(number) < 1e9 else f"{number:.3g}"
         return f"{digits}{'' if self.unit in ('', '%') else ' '}{self.unit}"
 
@@ -41,7 +42,7 @@ def at_most(name: str, value: float, limit: float, unit: str = "") -> Target:
     """Return a target. A `value` of NaN says that this recording does not let it be measured.
 
     >>> print(at_most("Hum", 63, 20, "µV"))
-    Hum (at most 20 µV): 63 µV, 43 µV too high.
+    Hum (at most 20 µV): 63 µV, too high.
     """
     return Target(name, float(value), limit, unit, 1)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecglab._inputs import Floats, Indices
+from ecglab.errors import EcglabError
 from ecglab.filters import Filter
 from ecglab.plot.style import axis_limits
 from ecglab.recording import Recording
@@ -46,6 +47,10 @@ class Window:
         """The known beats on show, as indices into `samples`."""
         known = np.zeros(0, np.intp) if self.rec.beats is None else self.rec.beats
         return known[slice(*np.searchsorted(known, [self.first, self.stop]))] - self.first
+
+    def require_samples(self) -> None:
+        if not np.isfinite(self.samples).any():
+            raise EcglabError("Every sample in view is missing. Move Start to another stretch.")
 
     def same_span_of(self, other: Recording) -> "Window":
         """Return the same stretch of another recording of the same length, such as the truth."""

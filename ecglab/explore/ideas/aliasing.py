@@ -74,7 +74,7 @@ def aliasing(rec: Recording | None = None) -> Explorer:
             "Disguise a fast tone as baseline wander, at a rate that suits an ECG.",
             at_least("Rate", fs, 200, "Hz"),
             at_least("Tone", tone, 100, "Hz"),
-            at_most("Appears at", np.nan if stopped else alias, 2, "Hz"),
+            at_most("Apparent frequency", np.nan if stopped else alias, 2, "Hz"),
         )
         if stopped:
             outcome = "is removed before it can be sampled"

@@ -1,12 +1,11 @@
 """What each stage of `ecglab.clean` takes out."""
 
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
 from ecglab._inputs import Floats
-from ecglab.cleaning.pipeline import Mains, clean
+from ecglab.cleaning.pipeline import clean
 from ecglab.explore.engine import Explorer, Frame, Window, choice, recording, steps
 from ecglab.explore.ideas._truth import check_truth, scores
 from ecglab.plot import OTHER, RAW, RESULT
@@ -35,19 +34,21 @@ def cleaning(rec: Recording | None = None, *, truth: Recording | None = None) ->
     """
     rec = recording(rec)
     check_truth(truth, rec)
+    # Sought in the whole recording, as `clean` does: a few seconds may not show a faint hum.
+    found = find_mains(rec.samples, rec.fs)
 
     @lru_cache(maxsize=4)
-    def stages_in(window: Window, mains: Mains) -> tuple[int | None, list[Floats]]:
+    def stages_in(window: Window, mains: int | None) -> list[Floats]:
         margin = min(3, 50_000 / rec.fs)
         wider, shown = window.widened(margin, margin)
         result = clean(wider.samples, rec.fs, mains=mains)
-        return result.mains, [x[shown] for x in (wider.samples, *result.stages.values())]
+        return [x[shown] for x in (wider.samples, *result.stages.values())]
 
-    def draw(frame: Frame, stage: str, mains: Any) -> str:
+    def draw(frame: Frame, stage: str, mains: int | str) -> str:
         window = frame.window
-        frequency, signals = stages_in(window, None if mains == "off" else mains)
+        frequency = {"auto": found, 50: 50, 60: 60, "off": None}[mains]
         index = list(_STAGES.values()).index(stage)
-        before, after = signals[index : index + 2]
+        before, after = stages_in(window, frequency)[index : index + 2]
         trace = frame.time_panel("time", window.samples, window.centred)
         trace.line(window.time, before, label="before this stage", linewidth=0.7, **RAW)
         trace.line(window.time, after, label="after it", **RESULT)
@@ -62,9 +63,8 @@ def cleaning(rec: Recording | None = None, *, truth: Recording | None = None) ->
         ]
         return " ".join(sentences + scores(after, window, truth))
 
-    first = "mains hum" if find_mains(rec.samples, rec.fs) else "baseline wander"
     controls = {
-        "stage": steps("Stage", first, _STAGES),
+        "stage": steps("Stage", "mains hum" if found else "baseline wander", _STAGES),
         "mains": choice(
             "Mains", "auto", {"find it": "auto", "50 Hz": 50, "60 Hz": 60, "skip": "off"}
         ),

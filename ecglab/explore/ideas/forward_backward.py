@@ -46,6 +46,7 @@ def forward_backward(rec: Recording | None = None) -> Explorer:
         frame: Frame, step: int, padding: float, upside_down: bool, settled: bool, at_peaks: bool
     ) -> str:
         window = frame.window
+        window.require_samples()
         samples = interpolate(window.samples)[0]
         cut = _peak_to_peak(samples, fs) if at_peaks else slice(None)
         x, time, pad = samples[cut], window.time[cut], round(padding * fs)

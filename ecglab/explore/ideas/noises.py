@@ -53,6 +53,7 @@ def noises(rec: Recording | None = None) -> Explorer:
         frame["spectrum"].set(ylabel=style.decibel_label(rec.unit))
 
     def draw(frame: Frame, **sizes: float) -> str:
+        frame.window.require_samples()
         t, before = frame.window.time, frame.window.centred
         added = [amount * unit_noise(kind, len(t)) for kind, amount in sizes.items() if amount]
         offset = np.nan_to_num(before).mean()  # or 0 Hz would leak into the wander

@@ -36,7 +36,8 @@ def pan_tompkins(rec: Recording | None = None) -> Explorer:
         counts = mark_beats(frame, found + wider.first)
 
         chosen = signals[stage][shown]
-        panel = frame.time_panel("stage", ylim=(-1.1, 1.1), xlabel="", ylabel="Share of tallest")
+        limits = (0 if stage == "square" else -1.1, 1.1)
+        panel = frame.time_panel("stage", ylim=limits, xlabel="", ylabel="Share of tallest")
         tallest = np.nanmax(np.abs(chosen), initial=0) or 1
         panel.line(window.time, chosen / tallest, label=stage, **OTHER)
 

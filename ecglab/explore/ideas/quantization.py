@@ -25,7 +25,8 @@ def quantization(rec: Recording | None = None) -> Explorer:
     size = typical_size(rec)
 
     def draw(frame: Frame, bits: int, full_scale: float) -> str:
-        window = frame.window
+        window, unit = frame.window, rec.unit or "units"
+        window.require_samples()
         rounded = sampling.quantize(window.samples, bits=bits, full_scale=full_scale)
         error, step = rounded - window.samples, 2 * full_scale / 2**bits
         trace = frame.time_panel("time", xlabel="")
@@ -46,8 +47,8 @@ def quantization(rec: Recording | None = None) -> Explorer:
         )
         clipped = np.count_nonzero(np.abs(error) > 0.500001 * step)
         return (
-            f"{2**bits:,} levels, {step:.3g} {rec.unit} apart. "
-            f"Largest error {largest:.3g} {rec.unit}. "
+            f"{2**bits:,} levels, {step:.3g} {unit} apart. "
+            f"Largest error {largest:.3g} {unit}. "
             + (f"{clipped:,} samples are clipped." if clipped else "Nothing is clipped.")
         )
 

@@ -112,12 +112,17 @@ class Upload(Explorer):
         except EcglabError as error:
             self._open(None, "path", problem=str(error))
         else:
-            self._open(min(files, key=lambda file: file.suffix not in (".hea", ".mat")), "path")
+            main = min(files, key=lambda file: file.suffix.lower() not in (".hea", ".mat"))
+            self._open(main, "path")
 
     def _on_path_typed(self, _change: object = None) -> None:
         if not self._is_resetting:
-            name = self._inputs["path"].value.strip().strip('"')
-            self._open(as_path(name.replace("\0", "")) if name else None, "file")
+            name = self._typed_path()
+            self._open(as_path(name) if name else None, "file")
+
+    def _typed_path(self) -> str:
+        """Return the name without the quotes that Windows' "Copy as path" adds."""
+        return self._inputs["path"].value.replace("\0", "").strip().strip('"')
 
     def _open(self, file: Path | None, other_source: str, problem: str = _NO_FILE) -> None:
         """Start afresh: one file's corrections would be silently wrong for the next."""
@@ -172,9 +177,11 @@ class Upload(Explorer):
         except EcglabError as error:
             self._problem = str(error).replace(PASS_THE_RATE, _TYPE_RATE)
             return
-        name = self._inputs["path"].value or self._file.name
-        arguments = [repr(name), *(f"{key}={value!r}" for key, value in options.items())]
-        self._notes.value = _notes_html(self._recording.notes, warnings, ", ".join(arguments))
+        typed = self._typed_path()
+        arguments = "".join(f", {key}={value!r}" for key, value in options.items())
+        call = f"ecglab.load({typed or self._file.name!r}{arguments})"
+        where = "" if typed else ", once the file is beside this notebook"
+        self._notes.value = _notes_html(self._recording.notes, warnings, call, where)
 
     def _options(self) -> dict[str, Any]:
         """Return the corrections as the arguments of `load`."""
@@ -208,12 +215,12 @@ def _typed_number(text: str, label: str) -> float:
         ) from None
 
 
-def _notes_html(notes: tuple[str, ...], warnings: list[str], arguments: str) -> str:
+def _notes_html(notes: tuple[str, ...], warnings: list[str], call: str, where: str) -> str:
     items = [
         f"<li>{'<b>Check this.</b> ' if note in warnings else ''}{html.escape(note)}</li>"
         for note in notes
     ]
     return (
         f'<div class="tex2jax_ignore mathjax_ignore" style="line-height: 20px"><ul>{"".join(items)}'
-        f"</ul>The same in code: <code>ecglab.load({html.escape(arguments)})</code></div>"
+        f"</ul>The same in code{where}: <code>{html.escape(call)}</code></div>"
     )
