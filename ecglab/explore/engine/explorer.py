@@ -80,7 +80,7 @@ class Explorer:
     `draw(frame, **values)` draws on the `panels`, a grid of names, and returns the status line. If
     it raises an `EcglabError`, that sentence is shown instead. With a recording `rec`,
     the controls "start" and "width" are added, which pan and zoom `frame.window`. If `draw` calls
-    `frame.goal`, a second line says how far off that is, and `.goal.reached` whether it is reached.
+    `frame.goal`, a second line gives each target and its value, and `.goal.reached` the verdict.
 
     >>> def draw(frame, gain):
     ...     frame.time_panel("a").line(frame.window.time, gain * frame.window.samples)
