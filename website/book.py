@@ -12,6 +12,7 @@ import sys
 import tempfile
 from importlib import resources
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -25,6 +26,7 @@ NOTEBOOK_BAR = """<p class="actions">
 <a class="button" href="../{link}">Run this {kind} in your browser</a>
 <a href="{file}" download>Download the notebook</a>
 </p>"""
+EXPLORER_NOTE = '<p>This is a picture. <a href="../{link}">Run the lesson</a> for its controls.</p>'
 
 
 def build(site: Site) -> None:
@@ -64,13 +66,33 @@ def notebook_page(name: str, path: Path) -> str:
     kind = "lesson" if name.startswith("notebooks/") else "sheet"
     bar = NOTEBOOK_BAR.format(link=lite_link(name), kind=kind, file=path.name)
     notebook["cells"][0]["source"] = f"{title}\n\n{bar}\n\n{introduction}"
+    asked = False
     for cell in notebook["cells"]:
-        metadata = cell["metadata"]
-        if metadata.get("jupyter", {}).get("source_hidden"):
-            metadata["tags"] = [*metadata.get("tags", []), "hide-input"]
-        pictures = [out for out in cell.get("outputs", []) if "image/png" in out.get("data", {})]
-        metadata["alts"] = [out["metadata"].get("image/png", {}).get("alt") for out in pictures]
+        text = "".join(cell["source"])
+        asked = "**Predict" in text or (asked and "<summary>What happens" not in text)
+        if cell["cell_type"] == "code":
+            prepare_cell(cell, lite_link(name), gives_answer=asked and bool(cell["outputs"]))
     return json.dumps(notebook)
+
+
+def prepare_cell(cell: dict[str, Any], link: str, *, gives_answer: bool) -> None:
+    """Fold code that only draws and the result of a prediction, and link each explorer."""
+    metadata, outputs = cell["metadata"], cell["outputs"]
+    folded = {
+        "hide-input": metadata.get("jupyter", {}).get("source_hidden"),
+        "hide-output": gives_answer,
+    }
+    metadata["tags"] = [tag for tag, applies in folded.items() if applies]
+    if gives_answer:
+        # myst-nb has one wording for both folds, and puts "source" or "output" for {type}.
+        shown = "the {type}" if folded["hide-input"] else "the result"
+        prompts = {"code_prompt_show": f"Show {shown}", "code_prompt_hide": f"Hide {shown}"}
+        metadata["mystnb"] = prompts
+    pictures = [out for out in outputs if "image/png" in out.get("data", {})]
+    metadata["alts"] = [out["metadata"].get("image/png", {}).get("alt") for out in pictures]
+    if any("".join(out["data"]["text/plain"]).startswith("Explorer") for out in pictures):
+        note = {"text/html": EXPLORER_NOTE.format(link=link)}
+        outputs.append({"output_type": "display_data", "data": note, "metadata": {}})
 
 
 def front_page(readme: str, site: Site) -> str:

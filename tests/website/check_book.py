@@ -5,6 +5,7 @@ import re
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from itertools import takewhile
 
 import click
 import pytest
@@ -87,6 +88,20 @@ def test_a_notebook_has_its_links_pictures_and_folds(folder, name):
     folds = page.select("details:not(.hide, [open])")
     assert len(folds) == text.count("<details>")
     assert all(fold.p and not fold.details for fold in folds)
+
+
+@pytest.mark.parametrize("name", [name for name in NOTEBOOKS if name.startswith("notebooks/")])
+def test_a_result_is_folded_between_a_prediction_and_its_explanation(folder, name):
+    page = article((folder / name).with_suffix(".html"))
+    for prediction in page.find_all("strong", string="Predict."):
+        following = prediction.find_all_next(["summary", "div"])
+        experiment = takewhile(lambda tag: tag.text.strip() != "What happens", following)
+        for output in (tag for tag in experiment if "cell_output" in tag.get("class", [])):
+            assert output.parent.name == "details" and not output.parent.has_attr("open")
+    assert page.select("details.hide .cell_output")
+    assert page.select(".cell > .cell_output")
+    explorers = book.read(ROOT / name).count('"Explorer: ')
+    assert len(page.select(f".cell_output a[href$='?path={name}']")) == explorers > 0
 
 
 def test_every_public_name_and_every_page_of_the_manual_is_there(folder):

@@ -30,7 +30,10 @@ def student():
 @pytest.fixture(scope="module")
 def lesson(student):
     page, site, _ = student
-    visit.open_notebook(page, site, originals.FIRST_LESSON)
+    page.set_default_timeout(visit.PATIENCE_MS)
+    page.goto(f"{site}/")
+    page.get_by_role("link", name="Try the first lesson in your browser").click()
+    visit.wait_for_notebook(page, originals.FIRST_LESSON)
     return page
 
 
@@ -139,7 +142,9 @@ def test_the_stop_button_says_what_to_do(lesson):
 
 def test_a_sheet_is_checked_kept_downloaded_and_marked(student, tmp_path):
     page, site, _ = student
-    visit.open_notebook(page, site, SHEET)
+    page.goto(f"{site}/{SHEET.removesuffix('ipynb')}html")
+    page.get_by_role("link", name="Run this sheet in your browser").click()
+    visit.wait_for_notebook(page, SHEET)
     page.get_by_role("note").filter(has_text="saved in this browser only").first.wait_for()
     visit.run_cell(page, "import ecglab")
     visit.run_cell(page, "def blocker_gain_db", classroom.GAIN.replace("2 * np.pi", "np.pi"))
