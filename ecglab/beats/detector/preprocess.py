@@ -71,7 +71,8 @@ def as_ecg_rate(fs: float) -> float:
 def bridge_gaps(x: Floats, fs: float) -> Floats:
     """Draw a line across missing samples, and across flat stretches where a lead was off."""
     length = round(FLAT_S * fs)
-    few = x[:: length // 14]  # to save time, test these first
+    # To save time, first look among every few samples for 13 in a row that do not change.
+    few = x[:: length // 14]
     if bytes(13) in (few[1:] != few[:-1]).tobytes():
         runs = np.diff(np.flatnonzero(x[1:] != x[:-1]), prepend=-1, append=len(x) - 1)
         x = np.where(np.repeat(runs >= length, runs), np.nan, x)
