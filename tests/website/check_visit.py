@@ -164,6 +164,23 @@ def test_a_sheet_is_checked_kept_downloaded_and_marked(student, tmp_path):
     assert [float(row[task]) for task in ("dc.on_paper", "dc.find_the_bug", "dc.gain")] == [1, 2, 0]
 
 
+def test_a_lesson_leads_to_its_sheet_and_each_has_its_own_python(student):
+    page, site, _ = student
+    visit.open_notebook(page, site, "notebooks/05_notch.ipynb")
+    scope_file = originals.files()["notebooks/data/scopy_ecg.csv"].read_text(encoding="utf-8")
+    shown = page.locator(".jp-NotebookPanel:visible .jp-OutputArea-output pre").first.inner_text()
+    assert shown.splitlines() == scope_file.splitlines()[:11]
+
+    browser.scroll_to(page, "Now try")
+    page.get_by_role("link", name="sheet 05").click()
+    visit.wait_for_notebook(page, "exercises/05_notch.ipynb")
+    assert printed(page, "import os; print(os.getcwd())") == "/drive/exercises"
+    browser.scroll_to(page, "This sheet goes with")
+    page.locator(".jp-NotebookPanel:visible").get_by_role("link", name="lesson 05").first.click()
+    visit.wait_for_notebook(page, "notebooks/05_notch.ipynb")
+    assert printed(page, "import os; print(os.getcwd())") == "/drive/notebooks"
+
+
 def test_nothing_outside_the_site_was_asked_for(student, lesson):
     _, _, outside = student
     assert outside == []

@@ -1,5 +1,6 @@
 // A line above every notebook that says where the work is kept and whether Python has started,
-// with a button to download the notebook. It needs no build: JupyterLab only calls `init` and `get`.
+// with a button to download the notebook, and three corrections to JupyterLite 0.6.
+// It needs no build: JupyterLab only calls `init` and `get`.
 (() => {
   const KEPT = `<b>Your work is saved in this browser only.</b> It is lost if you clear the browser's
     data or close a private window, and Safari deletes it after a week without a visit.`;
@@ -61,6 +62,29 @@
     };
   }
 
+  // A file may hold an output as a list of lines. A server joins them, and JupyterLite shows commas.
+  function joinLines(contents) {
+    const { get } = contents;
+    contents.get = async (path, options) => {
+      const file = await get.call(contents, path, options);
+      const cells = Array.isArray(file.content?.cells) ? file.content.cells : [];
+      for (const output of cells.flatMap((cell) => cell.outputs ?? [])) {
+        if (Array.isArray(output.text)) output.text = output.text.join("");
+        for (const [type, value] of Object.entries(output.data ?? {}))
+          if (Array.isArray(value) && !type.endsWith("json")) output.data[type] = value.join("");
+      }
+      return file;
+    };
+  }
+
+  // JupyterLite tells sessions apart by the file's name, which a lesson shares with its sheet, and
+  // opening the second would end both. The path is unique, and JupyterLab then sets the name again.
+  function separateSessions(sessions) {
+    const { startNew } = sessions;
+    sessions.startNew = (options, ...rest) =>
+      startNew.call(sessions, { ...options, name: options.path }, ...rest);
+  }
+
   async function get() {
     const [module] = Object.values(shared["@lumino/widgets"]);
     const { Widget } = (await module.get())();
@@ -82,6 +106,8 @@
     function activate(app) {
       app.docRegistry.addWidgetExtension("Notebook", { createNew });
       keepBytes(app.serviceManager.contents);
+      joinLines(app.serviceManager.contents);
+      separateSessions(app.serviceManager.sessions);
       app.commands.commandExecuted.connect((commands, { id }) => {
         if (/^(notebook:interrupt-kernel|kernelmenu:interrupt)$/.test(id))
           commands.execute("apputils:notify", { message: NO_STOP, options: { autoClose: 15000 } });
