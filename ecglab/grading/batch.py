@@ -1,5 +1,6 @@
 """One run of `ecglab grade`: collect a class's notebooks, mark them, and write the results."""
 
+import os
 from concurrent.futures import FIRST_COMPLETED, wait
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field, replace
@@ -63,8 +64,16 @@ def grade(
     teams = read_class_list(groups) if groups else None
     ids = {student.id for listed in (book, teams) if listed for student, _ in listed.rows}
     sheet = rules.sheet and sheet_called(rules.sheet).name
+    keys = options.assignment and options.assignment.resolve()
+
+    def ignore(path: Path) -> bool:
+        # The grader copies a student's files before the sandbox starts, and would follow a link.
+        if keys and path.is_symlink() and Path(os.path.realpath(path)).is_relative_to(keys):
+            return True
+        return folder.holds(path)
+
     with ExitStack() as opened:
-        collected = collect(options.paths, opened, ignore=folder.holds, known_ids=ids)
+        collected = collect(options.paths, opened, ignore=ignore, known_ids=ids)
         if not (work := collected.submissions):
             raise EcglabError(
                 f"There is no notebook (.ipynb) in {', '.join(map(str, options.paths))}. Give "

@@ -13,7 +13,7 @@ import pytest
 from ecglab.grading.execute import sandbox
 from tests import needs
 from tests.assignments.test_command import assign, read, with_cells
-from tests.grading.classroom import RIGHT, SETUP, grade, hand_in, marks, missed, notebook
+from tests.grading.classroom import RIGHT, SETUP, grade, hand_in, marks, missed, notebook, table
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="The sandbox is for Linux.")
 
@@ -141,3 +141,16 @@ with open("/proc/self/mem", "rb", 0) as memory:
     hand_in(tmp_path / "class", {"ada.ipynb": with_cells(read(tmp_path, "ada"), search + REPORT)})
     grade(tmp_path / "class", "--assignment", tmp_path / "set", "-o", tmp_path / "out")
     assert through(marks(tmp_path / "out")["ada"]) == ["data"]
+
+
+def test_a_link_into_the_assignments_folder_is_not_followed(tmp_path):
+    assign(tmp_path, ["ada"])
+    peek = "import os\nthrough = sorted(os.listdir())\n" + REPORT
+    files = {"ada/work.ipynb": with_cells(read(tmp_path, "ada"), peek), "ada/mine.py": ""}
+    folder = hand_in(tmp_path / "class", files)
+    (folder / "ada/index.json").symlink_to(tmp_path / "set/assignment.json")
+    (folder / "ada/copy.ipynb").symlink_to(tmp_path / "set/worked/ada.ipynb")
+    (folder / "ada/same.py").symlink_to("mine.py")
+    grade(folder, "--assignment", tmp_path / "set", "-o", tmp_path / "out")
+    (row,) = table(tmp_path / "out/grades.csv")
+    assert (through(row), row["score"]) == (["mine.py", "same.py"], "0")
