@@ -87,6 +87,8 @@ def compare(
     _trace(grid[0, 0], _excerpt(after, seconds), style.RESULT, labels[1])
     if truth is not None:
         _trace(grid[0, 0], _excerpt(truth, seconds), style.TRUTH | {"linewidth": 0.9}, "truth")
+    if before.unit and after.unit and before.unit != after.unit:
+        grid[0, 0].set_ylabel(style.with_unit("Signal", f"{before.unit}, then {after.unit}"))
     style.add_title(grid[0, 0], before.name)
     if spectra:
         _spectra(grid[1, 0], [before, after], ["", ""], db=True, window="hann", one_sided=True)

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from ecglab._atomic import replacing
 from ecglab.cleaning import Cleaned
 from ecglab.errors import EcglabError
-from ecglab.io.messages import argument
+from ecglab.io.messages import argument, counted
 from ecglab.plot.notebook import Picture
 from ecglab.recording import Recording
 from ecglab.report import figures
@@ -113,7 +113,7 @@ def render(findings: Findings, *, source: str = "", load_warnings: Sequence[str]
 def summarise(findings: Findings) -> str:
     """Return the main results in one line."""
     rates = findings.rates
-    beats = _count(len(findings.beats), "beat") if len(findings.beats) else "no beats"
+    beats = counted(len(findings.beats), "beat") if len(findings.beats) else "no beats"
     parts = [f"{beats} in {_duration(findings.raw.duration)}"]
     if np.isfinite(rates).any():
         # Intervals are whole samples, so at a low rate the plain median is too coarse.
@@ -218,7 +218,3 @@ def _duration(seconds: float) -> str:
 
 def _number(value: float) -> str:
     return f"{value:,.0f}" if 100 <= abs(value) < 1e12 else f"{value:.3g}"
-
-
-def _count(n: int, noun: str) -> str:
-    return f"{n:,} {noun}{'' if n == 1 else 's'}"

@@ -5,9 +5,11 @@ that the check must name (None where it knows of none) and a plausible wrong ans
 """
 
 import runpy
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
+from types import FunctionType
 
+import numpy as np
 import pytest
 
 from ecglab.tasks.checking.judging import judge
@@ -62,6 +64,22 @@ def test_a_blank_is_not_tried_and_nonsense_fails(sheet, task):
     assert judge(task, blank, 0).status is Status.NOT_TRIED
     for nonsense in [None, "", [], {}, float("nan"), object(), lambda *_, **__: float("nan")]:
         assert judge(task, nonsense, 0).status in {Status.WRONG, Status.CRASHED}
+
+
+@every_task
+def test_no_comparison_is_blind_to_nan(sheet, task):
+    """A check that asks whether an error is too large passes NaN, which is never too large."""
+    right, spoiled = answers(sheet)["RIGHT"][task.id][0], []
+
+    def spoil(value):
+        if isinstance(value, np.ndarray) and value.dtype == float and value.size > 1:
+            spoiled.append(value := value.copy())
+            value.flat[np.flatnonzero(np.isfinite(value))[:1]] = np.nan
+        return value
+
+    is_function = isinstance(right, FunctionType | partial)
+    verdict = judge(task, (lambda *args: spoil(right(*args))) if is_function else spoil(right), 0)
+    assert verdict.passed == (not spoiled)
 
 
 @every_sheet

@@ -27,6 +27,7 @@ def design(function: Callable[..., Any], rec: Recording | None = None, **ranges:
     ----------
     function
         Returns a Filter, (b, a), FIR taps or sections. An argument `fs` gets the recording's rate.
+        Beyond 64 coefficients in `b`, the zeros are not drawn.
     rec
         Any recording. None is `datasets.real()`.
     **ranges

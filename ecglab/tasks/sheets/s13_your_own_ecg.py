@@ -155,6 +155,8 @@ def spikes(answer: Answer, rng: Generator) -> None:
         y = _same_length(result, x)
         figure = pictures.signals(y, sound, _FS, "Voltage (mV)")
         is_left = ~(np.abs(y - sound)[where] <= 0.3)
+        if np.isnan(np.delete(y, where)).any():
+            raise result.wrong("NaN or infinity", "Some good samples have become NaN.", figure)
         if np.abs(np.delete(y - sound, where)).max() > 1e-9:
             raise result.wrong(*_why_others_changed(y - sound, where, offset), figure)
         if is_left.all() and np.array_equal(y, x):
