@@ -132,7 +132,7 @@ def spectrum(
     style.add_title(axes, whole[0].name)
     if up_to is not None:
         right = min(up_to, axes.get_xlim()[1])
-        axes.set_xlim(-0.005 * right if one_sided else -right, right)
+        axes.set_xlim(-0.005 * right, right)
     return picture
 
 

@@ -89,8 +89,14 @@ def test_one_label_names_the_first_of_two_lines(draw, item, labels):
     assert (len(axes.lines), axes.get_legend_handles_labels()[1]) == (2, ["mine"])
 
 
-def test_a_two_sided_spectrum_keeps_both_sides_when_it_is_cut_short():
-    assert plot.spectrum(ECG, one_sided=False, up_to=40).axes[0].get_xlim() == (-40, 40)
+def test_a_full_spectrum_starts_at_0_hz_when_it_is_cut_short():
+    limits = plot.spectrum(ECG, one_sided=False, up_to=200).axes[0].get_xlim()
+    assert limits == pytest.approx((0, 200), abs=2)
+
+
+def test_two_units_on_one_axis_are_both_named():
+    in_volts = Recording(ECG.samples / 1000, ECG.fs, unit="V")
+    assert plot.compare(ECG, in_volts).axes[0].get_ylabel() == "Signal (mV, then V)"
 
 
 def test_zeros_beyond_the_axes_are_counted():
