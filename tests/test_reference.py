@@ -1,4 +1,4 @@
-"""The public interface and docs/reference.md against the code: names, arguments and flags."""
+"""The public interface and the manual against the code: names, arguments and flags."""
 
 import ast
 import inspect
@@ -15,7 +15,9 @@ from ecglab.explore.engine import Explorer
 from tests import public
 from tests.needs import ROOT
 
-PAGE = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
+PAGE = "\n".join(
+    (ROOT / "docs" / name).read_text(encoding="utf-8") for name in ["reference.md", "commands.md"]
+)
 # What the page's dotted names may start with, beside the names in ecglab itself.
 INSTANCES = {"f": ecglab.filters.Filter, "explorer": Explorer}
 FOREIGN = ("run.py", "main.c")
