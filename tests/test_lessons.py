@@ -216,3 +216,5 @@ def test_a_fresh_copy_shows_no_output_after_its_first_prediction(path):
     for n, (given, saved) in enumerate(zip(copy["cells"], original, strict=True)):
         assert (given["source"], given["metadata"]) == (saved["source"], saved["metadata"])
         assert given.get("outputs", []) == (saved.get("outputs", []) if n < first else [])
+        assert not given.get("execution_count")
+        assert not given.get("outputs") or given["execution_count"] is not None  # nbval's rule

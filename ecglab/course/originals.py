@@ -32,7 +32,9 @@ def handed_out(name: str, path: Path) -> bytes:
     for cell in notebook["cells"]:
         asked = asked or "**Predict" in "".join(cell["source"])
         if cell["cell_type"] == "code":
-            cell.update(execution_count=None, outputs=[] if asked else cell["outputs"])
+            outputs = [] if asked else cell["outputs"]
+            # JupyterLab shows 0 as not yet run, and nbval fails outputs that have no count.
+            cell.update(execution_count=0 if outputs else None, outputs=outputs)
     return (json.dumps(notebook, indent=1, ensure_ascii=False) + "\n").encode()
 
 
